@@ -1,0 +1,138 @@
+//! The functions Φ = 𝒩 ω^β pₙ(ν) S_lm, and the grids on which they are tabulated.
+
+use super::grid::{Grid, RadialRule};
+use super::{Problem, Solver};
+use crate::formula::Symmetry;
+use crate::geometry::{Invalid, Scheme, require};
+use crate::spectral::{Gegenbauer, Instructions, Modes, SphereGrid};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+pub const MAX_RADIAL: usize = 1024;
+pub const MAX_ANGULAR: usize = 256;
+
+/// The radial polynomials. Both families span the same space.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Polynomials {
+    /// Gegenbauer polynomials whose second derivatives are orthogonal under the weight. They keep the
+    /// matrix well conditioned at any order N.
+    #[default]
+    Weighted,
+    /// Chebyshev polynomials, as in the paper.
+    Chebyshev,
+}
+
+/// How a problem is discretised.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Discretisation {
+    /// L_ρ: the number of radial functions.
+    pub radial: usize,
+    /// L_ϑ: the largest l. A spherical problem ignores it.
+    pub angular: usize,
+    /// The radial polynomials.
+    pub polynomials: Polynomials,
+    /// How the weight is tabulated.
+    pub scheme: Scheme,
+    /// Whether to use SIMD.
+    pub instructions: Instructions,
+    /// How many Chebyshev terms the weight and the data need. The quadrature makes room for them.
+    pub(crate) data_terms: usize,
+}
+
+impl Discretisation {
+    /// These band-limits, with the default polynomials and scheme.
+    pub fn new(radial: usize, angular: usize) -> Self {
+        Self { radial, angular, polynomials: Default::default(), scheme: Default::default(), instructions: Default::default(), data_terms: 0 }
+    }
+
+    pub(crate) fn modes(&self, symmetry: Symmetry) -> Modes {
+        match symmetry {
+            Symmetry::Spherical => Modes::axial(0),
+            Symmetry::Axial => Modes::axial(self.angular),
+            Symmetry::General => Modes::full(self.angular),
+        }
+    }
+
+    /// The paper's 2 L_ρ + 2 nodes, or more if the data need them.
+    fn nodes(&self) -> usize {
+        (2 * self.radial + 2).max(self.radial + self.data_terms)
+    }
+
+    /// The radial rules of the solver's grid and of the grid that checks it. They share no node.
+    pub(crate) fn rules(&self, problem: &Problem) -> Result<[RadialRule; 2], Invalid> {
+        require!((4..=MAX_RADIAL).contains(&self.radial), "the radial band-limit must lie between 4 and {MAX_RADIAL}, not {}", self.radial)?;
+        require!(
+            problem.symmetry() == Symmetry::Spherical || (2..=MAX_ANGULAR).contains(&self.angular),
+            "the angular band-limit must lie between 2 and {MAX_ANGULAR}, not {}",
+            self.angular
+        )?;
+        // Chebyshev nodes of two counts coincide only if the counts hold the same power of two.
+        let nodes = self.nodes().next_multiple_of(4);
+        let apart = |count: &usize| count.trailing_zeros() != nodes.trailing_zeros();
+        let check = ((nodes * 5 / 8).next_multiple_of(4)..).step_by(4).find(apart).unwrap_or(2 * nodes);
+        Ok([RadialRule::new(&problem.profile, nodes, self.scheme)?, RadialRule::new(&problem.profile, check, self.scheme)?])
+    }
+
+    /// Roughly the most bytes that a solve holds at once.
+    pub(crate) fn memory(&self, symmetry: Symmetry, solver: Solver) -> u64 {
+        let modes = self.modes(symmetry);
+        let (radial, count, nodes) = (self.radial as f64, modes.count() as f64, self.nodes() as f64);
+        let sphere = (modes.band() + 2) as f64 * (2.2 * modes.orders() as f64 + 1.0);
+        let tables = 20.0 * nodes * radial + 2.0 * (modes.band() + 1) as f64 * radial * radial + 14.0 * count * modes.band() as f64;
+        let per_point = if solver == Solver::Exterior { 3.0 } else { 60.0 };
+        let dense = if solver.is_dense() { 5.0 * (radial * count).powi(2) + 9.0 * nodes * count * count } else { 0.0 };
+        (8.0 * (tables + per_point * nodes * sphere + 2000.0 * sphere + 100.0 * radial * count + dense)) as u64
+    }
+}
+
+pub struct Basis {
+    pub discretisation: Discretisation,
+    pub modes: Modes,
+    /// The polynomials are orthogonal under (1 − ν²) to this power.
+    pub family: f64,
+    pub grid: Grid,
+    /// Other radii and finer spheres, where the residual is measured.
+    pub check: Grid,
+}
+
+impl Basis {
+    pub fn new(problem: &Problem, discretisation: Discretisation) -> Result<Self, Invalid> {
+        Ok(Self::from_rules(problem, discretisation, discretisation.rules(problem)?))
+    }
+
+    pub fn from_rules(problem: &Problem, discretisation: Discretisation, [rule, check_rule]: [RadialRule; 2]) -> Self {
+        let (modes, weight) = (discretisation.modes(problem.symmetry()), problem.profile.weight);
+        let family = match discretisation.polynomials {
+            Polynomials::Chebyshev => Gegenbauer::CHEBYSHEV,
+            // Differentiating twice raises the power by two, to that of ω 𝒩² ω^{2β}.
+            Polynomials::Weighted => (weight.order + 2.0 * weight.envelope_power() - 2.0).max(0.0),
+        };
+        let polynomials = Gegenbauer::new(family, discretisation.radial);
+        let grid = |rule, spare| {
+            let sphere = SphereGrid::new(modes, if modes.band() == 0 { 0 } else { spare });
+            Grid::new(problem.shell(), rule, &polynomials, modes, &sphere, discretisation.instructions)
+        };
+        Self { discretisation, modes, family, grid: grid(rule, 1), check: grid(check_rule, 2 + modes.band() / 4) }
+    }
+
+    pub fn radial(&self) -> usize {
+        self.discretisation.radial
+    }
+
+    /// Coefficients are stored mode by mode, with n running fastest.
+    pub fn unknowns(&self) -> usize {
+        self.radial() * self.modes.count()
+    }
+
+    /// The coefficients of one harmonic placed in an otherwise empty vector.
+    pub fn embed(&self, (l, m): (usize, i32), radial: &[f64]) -> Vec<f64> {
+        let mut vector = vec![0.0; self.unknowns()];
+        if let Some(mode) = self.modes.index(l, m) {
+            vector[mode * self.radial()..][..radial.len()].copy_from_slice(radial);
+        }
+        vector
+    }
+}

@@ -1,0 +1,91 @@
+//! The Gram matrix A = ∫ ω ⟨L*Φ, L*Φ⟩ dμ, applied without being formed.
+
+use super::Problem;
+use super::grid::{Grid, Kernel, Spheres};
+use crate::geometry::{Chart, Geometry};
+use crate::spectral::sphere_jets::TermFields;
+use crate::spectral::{Jet, LANES, Lanes, OnLanes, array};
+use rayon::prelude::*;
+
+/// The distinct entries of a symmetric form on 2-jets.
+pub const ENTRIES: usize = 55;
+
+/// Where entry (a, b) stands among them.
+#[inline(always)]
+pub fn entry(a: usize, b: usize) -> usize {
+    a.max(b) * (a.max(b) + 1) / 2 + a.min(b)
+}
+
+/// The contraction coefficients, times ω.
+pub struct Contraction<'a>(pub &'a Problem);
+
+impl Kernel for Contraction<'_> {
+    const CHANNELS: usize = ENTRIES;
+
+    fn run<T: Lanes>(&self, mut spheres: Spheres<T>) {
+        let chart = Chart::<T, 10>::on_sphere(spheres.radius);
+        let (sampler, weight) = (self.0.background.sampler(self.0.shell(), chart.radius), spheres.weight[0]);
+        spheres.each_point(chart, |spheres, point, chart| {
+            let form = Geometry::new(&sampler.deviation(chart).map(Jet::expand)).contraction();
+            weight.vectorized(#[inline(always)] || {
+                for (a, row) in form.iter().enumerate() {
+                    for (b, &coefficient) in row[..=a].iter().enumerate() {
+                        spheres.store(point, entry(a, b), coefficient * weight);
+                    }
+                }
+            });
+        });
+    }
+}
+
+pub struct Gram<'a> {
+    pub grid: &'a Grid,
+    /// The output of [`Contraction`] on each group.
+    pub forms: Vec<Vec<[f64; LANES]>>,
+}
+
+/// Replaces the jets on one group by their contraction with the forms.
+struct Contract<'a> {
+    gram: &'a Gram<'a>,
+    group: usize,
+    fields: &'a mut TermFields,
+}
+
+impl OnLanes for Contract<'_> {
+    type Output = ();
+    fn run<T: Lanes>(self, zero: T) {
+        let sphere = &self.gram.grid.two_jets.sphere;
+        zero.vectorized(#[inline(always)] || {
+            for (point, form) in self.gram.forms[self.group].as_chunks::<ENTRIES>().0.iter().enumerate() {
+                for lane in (0..LANES).step_by(T::WIDTH) {
+                    let jet = sphere.jet(self.fields, point, lane, zero);
+                    let dual = array(zero, #[inline(always)] |a| {
+                        let mut sum = zero;
+                        for b in 0..10 {
+                            sum = zero.load(&form[entry(a, b)][lane..]).times_plus(&jet.0[b], &sum);
+                        }
+                        sum
+                    });
+                    sphere.set_dual(self.fields, point, lane, &dual);
+                }
+            }
+        });
+    }
+}
+
+impl<'a> Gram<'a> {
+    pub fn new(problem: &Problem, grid: &'a Grid) -> Self {
+        Self { grid, forms: grid.map(&Contraction(problem), None, |_, forms| forms.to_vec()) }
+    }
+
+    /// A c: synthesise the 2-jets of u, contract them pointwise, and project.
+    pub fn apply(&self, coefficients: &[f64]) -> Vec<f64> {
+        let (grid, expansion) = (self.grid, &self.grid.two_jets);
+        let moments = |fields: &mut TermFields, group| {
+            expansion.synthesise(grid, group, coefficients, fields);
+            grid.instructions.dispatch(Contract { gram: self, group, fields });
+            expansion.sphere.analyse(fields)
+        };
+        expansion.project(grid, &(0..grid.groups()).into_par_iter().map_init(|| expansion.sphere.fields(), moments).collect::<Vec<_>>())
+    }
+}

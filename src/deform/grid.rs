@@ -1,0 +1,189 @@
+//! A product grid, and the loop that runs a pointwise kernel over it.
+//!
+//! Spheres are taken in *groups* of `LANES` neighbours, one to a SIMD lane. Groups share nothing, so
+//! they run in parallel, and their results are combined in a fixed order.
+
+use crate::geometry::{Chart, Invalid, Profile, Scheme, Shell, WeightTerms};
+use crate::spectral::matrix::{columns, columns_mut, flatten, multiply, product};
+use crate::spectral::sphere_jets::{SphereJets, TermFields, local_axes, transforms};
+use crate::spectral::{Gegenbauer, Instructions, Jet, LANES, Lanes, Modes, OnLanes, Quadrature, SphereGrid};
+use faer::Mat;
+use rayon::prelude::*;
+
+/// Radial nodes, with their quadrature weights and the weight terms there.
+#[derive(Clone, Debug)]
+pub struct RadialRule {
+    pub radii: Vec<f64>,
+    /// For ∫ ρ² dρ.
+    pub measure: Vec<f64>,
+    pub terms: Vec<WeightTerms>,
+}
+
+impl RadialRule {
+    pub(super) fn new(profile: &Profile, count: usize, scheme: Scheme) -> Result<Self, Invalid> {
+        let rule = Quadrature::clenshaw_curtis(count, profile.weight.quadrature_power());
+        let radii: Vec<f64> = rule.nodes.iter().map(|&nu| profile.shell.radius(nu)).collect();
+        let measure = radii.iter().zip(rule.weights).map(|(rho, w)| 0.5 * profile.shell.width() * w * rho * rho).collect();
+        Ok(Self { terms: scheme.tabulate(profile, &radii)?, radii, measure })
+    }
+}
+
+pub struct Grid {
+    pub rule: RadialRule,
+    /// Each point's local axes, and its solid angle.
+    pub points: Vec<([[f64; 3]; 3], f64)>,
+    pub instructions: Instructions,
+    pub values: Expansion<1>,
+    pub two_jets: Expansion<10>,
+    four_jets: Expansion<35>,
+}
+
+/// The basis, tabulated for jets of `N` terms.
+pub struct Expansion<const N: usize> {
+    pub sphere: SphereJets<N>,
+    /// Taylor coefficients of the radial functions: a column for each function, and rows by group,
+    /// then order, then lane.
+    pub radial: Mat<f64>,
+}
+
+impl<const N: usize> Expansion<N> {
+    const ROWS: usize = SphereJets::<N>::PER_MODE;
+
+    /// Fills `fields` with the function that has these coefficients, on one group.
+    pub fn synthesise(&self, grid: &Grid, group: usize, coefficients: &[f64], fields: &mut TermFields) {
+        let coefficients = columns(coefficients, self.radial.ncols());
+        let mut taylor = vec![0.0; Self::ROWS * coefficients.ncols()];
+        multiply(columns_mut(&mut taylor, Self::ROWS), self.radial.subrows(group * Self::ROWS, Self::ROWS), coefficients);
+        self.sphere.synthesise(grid.radii(group), &taylor, fields);
+    }
+
+    /// Integrates each group's angular moments against the radial functions.
+    pub fn project(&self, grid: &Grid, moments: &[Vec<f64>]) -> Vec<f64> {
+        let weighted = Mat::from_fn(self.radial.nrows(), moments[0].len() / Self::ROWS, |row, mode| {
+            let group = row / Self::ROWS;
+            moments[group][mode * Self::ROWS + row % Self::ROWS] * grid.rule.measure[group * LANES + row % LANES]
+        });
+        flatten(product(self.radial.transpose(), weighted.as_ref()).as_ref())
+    }
+}
+
+/// A computation at every point of a few spheres.
+pub trait Kernel: Sync {
+    /// How many numbers it stores at each point.
+    const CHANNELS: usize;
+    fn run<T: Lanes>(&self, spheres: Spheres<T>);
+}
+
+/// As many spheres as one register holds, and the place for a kernel's output.
+pub struct Spheres<'a, T> {
+    pub radius: T,
+    /// Taylor coefficients of ω in ρ.
+    pub weight: [T; 5],
+    /// Taylor coefficients of 𝒩 ω^β in ρ.
+    pub envelope: [T; 5],
+    grid: &'a Grid,
+    fields: Option<&'a TermFields>,
+    lane: usize,
+    channels: usize,
+    output: &'a mut [f64],
+}
+
+impl<T: Lanes> Spheres<'_, T> {
+    /// Calls `visit` with each point's index, and the chart turned to that point.
+    pub fn each_point<const N: usize>(&mut self, mut chart: Chart<T, N>, mut visit: impl FnMut(&mut Self, usize, &Chart<T, N>)) {
+        for (point, (axes, _)) in self.grid.points.iter().enumerate() {
+            chart.axes = *axes;
+            visit(self, point, &chart);
+        }
+    }
+
+    pub fn has_potential(&self) -> bool {
+        self.fields.is_some()
+    }
+
+    /// The jet of u at a point; zero if no coefficients were given.
+    pub fn potential(&self, point: usize) -> Jet<T, 35> {
+        let zero = self.radius.lift(0.0);
+        self.fields.map_or(Jet::constant(zero), |fields| self.grid.four_jets.sphere.jet(fields, point, self.lane, zero))
+    }
+
+    #[inline(always)]
+    pub fn store(&mut self, point: usize, channel: usize, value: T) {
+        value.store(&mut self.output[(point * self.channels + channel) * LANES + self.lane..]);
+    }
+}
+
+struct Group<'a, K> {
+    grid: &'a Grid,
+    index: usize,
+    kernel: &'a K,
+    fields: Option<&'a TermFields>,
+    output: &'a mut [f64],
+}
+
+impl<K: Kernel> OnLanes for Group<'_, K> {
+    type Output = ();
+    fn run<T: Lanes>(self, zero: T) {
+        let Self { grid, index, kernel, fields, output } = self;
+        let terms = &grid.rule.terms[index * LANES..][..LANES];
+        for lane in (0..LANES).step_by(T::WIDTH) {
+            let load = |term: fn(&WeightTerms) -> [f64; 5]| {
+                std::array::from_fn(|k| zero.load(&std::array::from_fn::<_, LANES, _>(|i| term(&terms[i])[k])[lane..]))
+            };
+            let (radius, weight, envelope) = (zero.load(&grid.radii(index)[lane..]), load(|t| t.weight), load(|t| t.envelope));
+            kernel.run(Spheres { radius, weight, envelope, grid, fields, lane, channels: K::CHANNELS, output });
+        }
+    }
+}
+
+impl Grid {
+    pub(super) fn new(shell: Shell, rule: RadialRule, polynomials: &Gegenbauer, modes: Modes, sphere: &SphereGrid, instructions: Instructions) -> Self {
+        // Leibniz's rule, for the envelope times each polynomial.
+        let functions: Vec<Vec<[f64; 5]>> = (rule.radii.iter().zip(&rule.terms))
+            .map(|(&rho, WeightTerms { envelope, .. })| {
+                let times_envelope = |p: [f64; 5]| std::array::from_fn(|k| (0..=k).map(|j| envelope[j] * p[k - j]).sum());
+                polynomials.taylor(shell.nu(rho), 2.0 / shell.width()).map(times_envelope).collect()
+            })
+            .collect();
+        let radial = |orders: usize| {
+            let mut table = Mat::zeros(orders * functions.len(), functions[0].len());
+            for (node, taylors) in functions.iter().enumerate() {
+                for (n, taylor) in taylors.iter().enumerate() {
+                    (0..orders).for_each(|j| table[((node / LANES * orders + j) * LANES + node % LANES, n)] = taylor[j]);
+                }
+            }
+            table
+        };
+        let spins = transforms(modes, sphere, instructions);
+        Self {
+            points: sphere.points().map(|(theta, phi, solid_angle)| (local_axes(theta, phi), solid_angle)).collect(),
+            values: Expansion { sphere: SphereJets::new(modes, sphere, &spins), radial: radial(1) },
+            two_jets: Expansion { sphere: SphereJets::new(modes, sphere, &spins), radial: radial(3) },
+            four_jets: Expansion { sphere: SphereJets::new(modes, sphere, &spins), radial: radial(5) },
+            rule,
+            instructions,
+        }
+    }
+
+    pub fn groups(&self) -> usize {
+        self.rule.radii.len() / LANES
+    }
+
+    pub fn radii(&self, group: usize) -> &[f64] {
+        &self.rule.radii[group * LANES..][..LANES]
+    }
+
+    /// Runs `kernel` with the potential that has these coefficients, and hands each group's output to
+    /// `reduce`: `LANES` numbers for each channel of each point.
+    pub fn map<K: Kernel, R: Send>(&self, kernel: &K, coefficients: Option<&[f64]>, reduce: impl Fn(usize, &[[f64; LANES]]) -> R + Sync) -> Vec<R> {
+        let room = || (coefficients.map(|_| self.four_jets.sphere.fields()), vec![0.0; self.points.len() * K::CHANNELS * LANES]);
+        let each = |(fields, output): &mut (Option<TermFields>, Vec<f64>), index| {
+            if let (Some(coefficients), Some(fields)) = (coefficients, fields.as_mut()) {
+                self.four_jets.synthesise(self, index, coefficients, fields);
+            }
+            self.instructions.dispatch(Group { grid: self, index, kernel, fields: fields.as_ref(), output });
+            reduce(index, output.as_chunks().0)
+        };
+        (0..self.groups()).into_par_iter().map_init(room, each).collect()
+    }
+}

@@ -1,0 +1,173 @@
+//! The linear step: from a projected residual to a correction.
+
+use super::gram::Gram;
+use super::krylov::{conjugate_gradients, orthonormalise, project_out};
+use super::problem::EXTERIOR_MODES;
+use super::{Basis, Blocks, Problem, dense};
+use crate::geometry::{Invalid, require};
+use crate::spectral::matrix::{add_scaled, columns, columns_mut, flatten, inner, norm, product};
+use faer::linalg::solvers::{PartialPivLu, Solve};
+use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
+use faer::{Mat, Par};
+
+/// How A c = b is solved, and what becomes of the near-kernel of L*.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Solver {
+    /// For gluing: the exterior's mass and centre are unknowns too, and take the near-kernel's place.
+    Exterior,
+    /// Conjugate gradients, preconditioned by the Cholesky factors of A's blocks. For no near-kernel.
+    Cholesky,
+    /// The truncated SVD without the matrix. It drops the smallest singular value of each mode with l ≤ 1.
+    Truncated,
+    /// The Cholesky factor of the whole matrix.
+    DenseCholesky,
+    /// The paper's method: the whole matrix and its whole SVD, less this many of the smallest values.
+    DenseTruncated(usize),
+    /// The whole SVD, with the filter σ²/(σ² + λ²) for this λ.
+    DenseTikhonov(f64),
+}
+
+impl Solver {
+    pub(crate) fn is_dense(self) -> bool {
+        matches!(self, Self::DenseCholesky | Self::DenseTruncated(_) | Self::DenseTikhonov(_))
+    }
+
+    /// Whether it leaves part of the residual unanswered.
+    pub(crate) fn regularises(self) -> bool {
+        matches!(self, Self::Truncated | Self::DenseTruncated(_) | Self::DenseTikhonov(_))
+    }
+}
+
+/// A solver made ready for one background. A *state* is the coefficients, followed for
+/// [`Solver::Exterior`] by the shifts of the exterior's parameters.
+pub struct Inverse<'a> {
+    pub basis: &'a Basis,
+    pub blocks: &'a Blocks,
+    form: Form<'a>,
+}
+
+enum Form<'a> {
+    Bordered { conditions: Vec<Vec<f64>>, solved_borders: Vec<Vec<f64>>, schur: PartialPivLu<f64>, energies: Vec<f64> },
+    Preconditioned(Gram<'a>),
+    Deflated(Vec<Vec<f64>>),
+    Factored(Mat<f64>),
+    Decomposed { values: Vec<f64>, vectors: Mat<f64>, dropped: usize, lambda: f64 },
+}
+
+impl<'a> Inverse<'a> {
+    pub fn new(problem: &Problem, basis: &'a Basis, blocks: &'a Blocks, borders: &[Vec<f64>], solver: Solver) -> Result<Self, Invalid> {
+        let present = EXTERIOR_MODES.into_iter().filter(|&(l, m)| l < blocks.excluded.len() && basis.modes.index(l, m).is_some());
+        let excluded: Vec<Vec<f64>> = present.map(|mode| basis.embed(mode, &blocks.excluded[mode.0])).collect();
+        let gram = || Gram::new(problem, &basis.grid);
+        let decomposed = |dropped: usize, lambda| {
+            require!(dropped < basis.unknowns(), "cannot drop {dropped} of {} singular values", basis.unknowns())?;
+            let (values, vectors) = dense::eigen(dense::matrix(basis, &gram()).as_ref())?;
+            Ok::<_, Invalid>(Form::Decomposed { values, vectors, dropped, lambda })
+        };
+        let form = match solver {
+            Solver::Exterior => {
+                require!(!borders.is_empty(), "only a gluing problem has an exterior to solve for")?;
+                let solved_borders: Vec<_> = borders.iter().map(|border| blocks.solve(basis, border)).collect();
+                let schur = Mat::from_fn(borders.len(), borders.len(), |i, j| inner(&excluded[i], &solved_borders[j])).partial_piv_lu();
+                let energies = borders.iter().zip(&solved_borders).map(|(border, solved)| inner(border, solved).sqrt()).collect();
+                Form::Bordered { conditions: excluded, solved_borders, schur, energies }
+            }
+            Solver::Cholesky => Form::Preconditioned(gram()),
+            Solver::Truncated => Form::Deflated(near_kernel(basis, blocks, &gram(), excluded)),
+            Solver::DenseCholesky => Form::Factored(dense::cholesky(dense::matrix(basis, &gram()))?),
+            Solver::DenseTruncated(dropped) => decomposed(dropped, 0.0)?,
+            Solver::DenseTikhonov(lambda) => decomposed(0, lambda)?,
+        };
+        Ok(Self { basis, blocks, form })
+    }
+
+    /// The length of a state.
+    pub fn state_length(&self) -> usize {
+        self.basis.unknowns() + if let Form::Bordered { energies, .. } = &self.form { energies.len() } else { 0 }
+    }
+
+    /// The change of `state` that answers `load`. It is linear in the two together.
+    pub fn step(&self, state: &[f64], load: &[f64]) -> Vec<f64> {
+        let precondition = |load: &[f64]| self.blocks.solve(self.basis, load);
+        match &self.form {
+            // A dc + B dp = b with Cᵀdc = 0, so (Cᵀ P B) dp = Cᵀ P b.
+            Form::Bordered { conditions, solved_borders, schur, .. } => {
+                let mut step = precondition(load);
+                let shifts = flatten(schur.solve(Mat::from_fn(conditions.len(), 1, |i, _| inner(&conditions[i], &step))).as_ref());
+                solved_borders.iter().zip(&shifts).for_each(|(border, shift)| add_scaled(&mut step, -shift, border));
+                [step, shifts].concat()
+            }
+            Form::Preconditioned(gram) => conjugate_gradients(|c| gram.apply(c), precondition, load, 1e-14),
+            Form::Deflated(kernel) => deflated(kernel, load.to_vec(), precondition),
+            Form::Factored(factor) => {
+                let mut step = load.to_vec();
+                solve_lower_triangular_in_place(factor.as_ref(), columns_mut(&mut step, load.len()), Par::Seq);
+                solve_upper_triangular_in_place(factor.transpose(), columns_mut(&mut step, load.len()), Par::Seq);
+                step
+            }
+            // The penalty λ² |c|² is on the whole potential: on each step alone, iterating would undo it.
+            Form::Decomposed { values, vectors, dropped, lambda } => {
+                let along = |vector: &[f64]| product(vectors.transpose(), columns(vector, vector.len()));
+                let (b, c, penalty) = (along(load), along(state), lambda * lambda);
+                let filtered = |k: usize, _| if k < *dropped { 0.0 } else { (values[k] * b[(k, 0)] - penalty * c[(k, 0)]) / (values[k] * values[k] + penalty) };
+                flatten(product(vectors.as_ref(), Mat::from_fn(values.len(), 1, filtered).as_ref()).as_ref())
+            }
+        }
+    }
+
+    /// A state in units in which its length measures the change in the metric.
+    pub fn energies(&self, state: &[f64]) -> Vec<f64> {
+        let mut scaled = self.blocks.energies(self.basis, state);
+        if let Form::Bordered { energies, .. } = &self.form {
+            scaled.extend(state[self.basis.unknowns()..].iter().zip(energies).map(|(shift, energy)| shift * energy));
+        }
+        scaled
+    }
+
+    /// The load's part along the singular vector that is nearest a constant. It vanishes at the right mass.
+    pub fn kernel_part(&self, load: &[f64]) -> Option<f64> {
+        let vector = match &self.form {
+            Form::Deflated(kernel) => &kernel[0][..],
+            Form::Decomposed { vectors, .. } => {
+                let constant = self.basis.embed((0, 0), &self.blocks.excluded[0]);
+                let overlap = |vector: &&[f64]| inner(vector, &constant).abs();
+                (0..vectors.ncols().min(4)).map(|k| vectors.col_as_slice(k)).max_by(|a, b| overlap(a).total_cmp(&overlap(b)))?
+            }
+            _ => return None,
+        };
+        Some(inner(vector, load) * vector[self.basis.modes.index(0, 0)? * self.basis.radial()].signum())
+    }
+
+    /// The singular values of A, rising, if they were all computed.
+    pub fn spectrum(&self) -> Option<&[f64]> {
+        if let Form::Decomposed { values, .. } = &self.form { Some(values) } else { None }
+    }
+}
+
+/// Π P Π b, with Π = 1 − V Vᵀ.
+fn deflated(kernel: &[Vec<f64>], mut load: Vec<f64>, precondition: impl Fn(&[f64]) -> Vec<f64>) -> Vec<f64> {
+    project_out(kernel, &mut load);
+    let mut step = precondition(&load);
+    project_out(kernel, &mut step);
+    step
+}
+
+/// Refines the blocks' lowest eigenvectors into A's, by V ← orthonormalise(V − Π P Π A V).
+fn near_kernel(basis: &Basis, blocks: &Blocks, gram: &Gram, mut kernel: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
+    let mut before = f64::INFINITY;
+    for _ in 0..50 {
+        let corrections: Vec<_> = kernel.iter().map(|v| deflated(&kernel, gram.apply(v), |load| blocks.solve(basis, load))).collect();
+        let change = corrections.iter().map(|correction| norm(correction)).fold(0.0, f64::max);
+        if change >= before {
+            break;
+        }
+        kernel.iter_mut().zip(&corrections).for_each(|(v, correction)| add_scaled(v, -1.0, correction));
+        orthonormalise(&mut kernel);
+        if change < 1e-10 {
+            break;
+        }
+        before = change;
+    }
+    kernel
+}

@@ -1,0 +1,216 @@
+//! The nonlinear iteration: Picard's, Anderson's or Newton's, with or without continuation.
+
+use super::equation::Residual;
+use super::krylov::LeastSquares;
+use super::{Equation, Inverse, Problem};
+use crate::spectral::matrix::{add_scaled, norm, scale};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use std::collections::VecDeque;
+
+/// How one step follows from the last.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Method {
+    /// Keep the background's operator, and add its answer to each residual: the paper's method.
+    Picard,
+    /// Picard's steps, mixed with the last eight to cancel the slowest errors.
+    #[default]
+    Anderson,
+    /// Relinearise the discrete equations at each step, keeping the form h = ω L*u of the background.
+    Newton,
+    /// Make each corrected metric the next background, which costs two derivatives a step. Spherical
+    /// problems only; it leaves a history but no solution.
+    Relinearised,
+}
+
+/// How to iterate, and what counts as solved.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Iteration {
+    /// The method.
+    pub method: Method,
+    /// The most steps toward any one target.
+    pub steps: usize,
+    /// The largest residual, off the grid, as a fraction of the residual before the first step.
+    pub tolerance: f64,
+    /// If the direct attempt fails, approach the target in stages.
+    pub continuation: bool,
+    /// Zero the top third of the radial coefficients: the 2/3 rule.
+    pub filter: bool,
+}
+
+impl Default for Iteration {
+    fn default() -> Self {
+        Self { method: Method::default(), steps: 60, tolerance: 1e-4, continuation: false, filter: false }
+    }
+}
+
+/// Why the steps stopped.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Ending {
+    /// They shrank to nothing, or to round-off.
+    Settled,
+    /// They stopped shrinking, or ran out.
+    Stuck,
+    Grew,
+    /// ḡ + h stopped being a metric.
+    Indefinite,
+}
+
+/// A state, with all that is known of it.
+pub struct Iterate {
+    pub state: Vec<f64>,
+    pub residual: Residual,
+    /// Picard's step from here, and the same in the energy norm.
+    step: Vec<f64>,
+    energies: Vec<f64>,
+}
+
+/// The discrete equations.
+pub struct System<'a> {
+    pub problem: &'a Problem,
+    pub equation: Equation<'a>,
+    pub inverse: &'a Inverse<'a>,
+    pub iteration: Iteration,
+    /// The fall in the size of a step at which the iteration has settled.
+    pub precision: f64,
+}
+
+/// Where an iteration ended.
+pub struct Run {
+    pub last: Iterate,
+    pub ending: Ending,
+    /// The largest residual on the grid, before each step and after the last.
+    pub history: Vec<f64>,
+    /// The fraction of the way to the target that continuation reached.
+    pub reached: f64,
+}
+
+fn moved(state: &[f64], factor: f64, step: &[f64]) -> Vec<f64> {
+    state.iter().zip(step).map(|(x, dx)| x + factor * dx).collect()
+}
+
+impl System<'_> {
+    fn residual(&self, state: &[f64]) -> Residual {
+        let (coefficients, shifts) = state.split_at(self.inverse.basis.unknowns());
+        self.equation.residual(&self.problem.shifted(shifts), coefficients.iter().any(|&c| c != 0.0).then_some(coefficients))
+    }
+
+    fn step(&self, state: &[f64], load: &[f64]) -> Vec<f64> {
+        let (mut step, basis) = (self.inverse.step(state, load), self.inverse.basis);
+        if self.iteration.filter {
+            step[..basis.unknowns()].chunks_mut(basis.radial()).for_each(|mode| mode[2 * basis.radial() / 3 + 1..].fill(0.0));
+        }
+        step
+    }
+
+    /// `allowance` is the part of the load that continuation leaves for later.
+    fn visit(&self, state: Vec<f64>, allowance: &[f64]) -> Iterate {
+        let residual = self.residual(&state);
+        let step = self.step(&state, &moved(&residual.load, -1.0, allowance));
+        Iterate { energies: self.inverse.energies(&step), state, residual, step }
+    }
+
+    /// Solves J d = load, preconditioned by Picard's step, with J v from a difference quotient.
+    fn newton_step(&self, here: &Iterate) -> Vec<f64> {
+        let reach = 1e-7 * norm(&self.inverse.energies(&here.state)).max(norm(&here.energies));
+        let (mut fit, mut direction, mut left) = (LeastSquares::default(), here.step.clone(), here.energies.clone());
+        let mut found = vec![0.0; 2 * here.state.len()];
+        for _ in 0..40 {
+            let epsilon = reach / norm(&left);
+            let mut slope = moved(&self.residual(&moved(&here.state, epsilon, &direction)).load, -1.0, &here.residual.load);
+            scale(&mut slope, epsilon.recip());
+            let change = self.step(&direction, &slope);
+            if !fit.push(self.inverse.energies(&change), [&direction[..], &change].concat()) {
+                break;
+            }
+            // The second half of `found` is how Picard's step changes under its first half.
+            fit.reduce(&mut left, &mut found);
+            direction = moved(&here.step, 1.0, &found[here.state.len()..]);
+            if norm(&left) < 1e-5 * norm(&here.energies) {
+                break;
+            }
+        }
+        found.truncate(here.state.len());
+        found
+    }
+
+    /// Picard's step from the mixture of recent states that makes it least.
+    fn anderson_step(here: &Iterate, past: &VecDeque<Iterate>) -> Vec<f64> {
+        let (mut fit, image) = (LeastSquares::default(), moved(&here.state, 1.0, &here.step));
+        for other in past {
+            let mut source = moved(&image, -1.0, &other.state);
+            add_scaled(&mut source, -1.0, &other.step);
+            fit.push(moved(&here.energies, -1.0, &other.energies), source);
+        }
+        let mut step = here.step.clone();
+        fit.reduce(&mut here.energies.clone(), &mut step);
+        step
+    }
+
+    /// Takes the step, halving it where the method allows and the result is worse than useless.
+    fn advance(&self, here: &Iterate, step: &[f64], allowance: &[f64]) -> Iterate {
+        let acceptable = |next: &Iterate| match self.iteration.method {
+            Method::Newton => next.residual.positive && norm(&next.energies) < norm(&here.energies),
+            Method::Anderson => next.residual.positive,
+            Method::Picard | Method::Relinearised => true,
+        };
+        let attempt = |halvings: i32| self.visit(moved(&here.state, 0.5f64.powi(halvings), step), allowance);
+        (0..5).map(attempt).find(acceptable).unwrap_or_else(|| attempt(5))
+    }
+
+    fn settle(&self, start: Vec<f64>, allowance: &[f64], precision: f64, history: &mut Vec<f64>) -> (Iterate, Ending) {
+        let mut here = self.visit(start, allowance);
+        let whole = norm(&here.energies).max(norm(&self.inverse.energies(&here.state)));
+        let (mut best, mut idle, mut past) = (f64::INFINITY, 0, VecDeque::new());
+        let patience = if self.iteration.method == Method::Newton { 3 } else { 15 };
+        for taken in 0.. {
+            let size = norm(&here.energies);
+            history.push(here.residual.largest);
+            (best, idle) = if size < 0.9 * best { (size, 0) } else { (best, idle + 1) };
+            let at_round_off = size < 1e-8 * whole || here.residual.largest <= here.residual.floor;
+            let ending = match () {
+                _ if !here.residual.positive => Some(Ending::Indefinite),
+                _ if !size.is_finite() || size > 1e4 * whole => Some(Ending::Grew),
+                _ if size <= precision * whole || (idle >= 2 && at_round_off) => Some(Ending::Settled),
+                _ if idle >= patience || taken == self.iteration.steps => Some(if size > whole { Ending::Grew } else { Ending::Stuck }),
+                _ => None,
+            };
+            if let Some(ending) = ending {
+                return (here, ending);
+            }
+            let step = match self.iteration.method {
+                Method::Newton => self.newton_step(&here),
+                Method::Anderson => Self::anderson_step(&here, &past),
+                Method::Picard | Method::Relinearised => here.step.clone(),
+            };
+            let next = self.advance(&here, &step, allowance);
+            past.truncate(if self.iteration.method == Method::Anderson { 7 } else { 0 });
+            past.push_front(std::mem::replace(&mut here, next));
+        }
+        unreachable!("the step limit ends the loop")
+    }
+
+    /// Iterates from h = 0. Continuation solves load = (1 − t) × the first load, for t rising to 1.
+    pub fn run(&self) -> Run {
+        let (zero, mut history) = (vec![0.0; self.inverse.state_length()], Vec::new());
+        let (mut last, mut ending) = self.settle(zero.clone(), &zero, self.precision, &mut history);
+        let mut reached = f64::from(ending == Ending::Settled);
+        if self.iteration.continuation && reached < 1.0 {
+            let (first_load, mut state, mut stride) = (self.residual(&zero).load, zero.clone(), 0.25_f64);
+            while reached < 1.0 && stride > 2e-3 {
+                let t = (reached + stride).min(1.0);
+                let precision = if t < 1.0 { 1e-5 } else { self.precision };
+                (last, ending) = self.settle(state.clone(), &moved(&zero, 1.0 - t, &first_load), precision, &mut history);
+                if ending == Ending::Settled {
+                    (reached, state, stride) = (t, last.state.clone(), 1.5 * stride);
+                } else {
+                    stride = 0.5 * (t - reached);
+                }
+            }
+        }
+        Run { last, ending, history, reached }
+    }
+}

@@ -1,0 +1,101 @@
+//! Running a solve to its end, and measuring what it reached.
+
+use super::equation::Residual;
+use super::iteration::{Ending, System};
+use super::{Assembly, Basis, Blocks, Discretisation, Equation, Inverse, Iteration, Method, Potential, Problem, Solution, Solver, Target, Verdict, relinearised};
+use crate::geometry::Invalid;
+use crate::spectral::matrix::norm;
+
+/// The end of a solve, good or bad.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// Whether to believe it.
+    pub verdict: Verdict,
+    /// max |target − R| off the solver's grid.
+    pub residual: f64,
+    /// The same before the first step.
+    pub initial_residual: f64,
+    /// max |R[ḡ]|, with the final exterior: the paper's r̄.
+    pub background_curvature: f64,
+    /// max |target − R| on the solver's grid, before each step and after the last.
+    pub history: Vec<f64>,
+    /// Under a truncated SVD, the residual's part along the dropped monopole. It changes sign at the right mass.
+    pub kernel_part: Option<f64>,
+    /// The fraction of the way to the target that was solved.
+    pub(crate) reached: f64,
+    /// The share of h in the top radial functions, and in the top l.
+    pub(crate) tails: [f64; 2],
+    /// The problem, with its final exterior.
+    pub(crate) problem: Problem,
+    pub(crate) potential: Potential,
+}
+
+impl Outcome {
+    /// The glued metric, if this was gluing and it converged.
+    pub fn solution(&self) -> Option<Solution> {
+        let gluing = self.problem.background.gluing()?;
+        let solved = self.verdict == Verdict::Converged && matches!(self.problem.target, Target::ScalarFlat);
+        solved.then(|| Solution::new(gluing.clone(), self.potential.clone()))
+    }
+}
+
+/// Assembles, factors and iterates. An error is input that cannot be tried; a solve that was tried and
+/// failed is an [`Outcome`] with a bad [`Verdict`].
+pub fn solve(problem: &Problem, discretisation: Discretisation, solver: Solver, iteration: Iteration) -> Result<Outcome, Invalid> {
+    let basis = Basis::new(problem, discretisation)?;
+    let assembly = Assembly::new(problem, &basis);
+    iterate(problem, &basis, &Blocks::new(&basis, &assembly, solver)?, &assembly.borders, solver, iteration)
+}
+
+/// Iterates with blocks that are already factored, perhaps for a slightly different exterior.
+pub fn iterate(problem: &Problem, basis: &Basis, blocks: &Blocks, borders: &[Vec<f64>], solver: Solver, iteration: Iteration) -> Result<Outcome, Invalid> {
+    let check = Equation::new(problem, &basis.check);
+    let initial = check.residual(problem, None);
+    let inverse = Inverse::new(problem, basis, blocks, borders, solver)?;
+    let (state, ending, history, reached, off_grid, kernel_part) = if iteration.method == Method::Relinearised {
+        let (last, ending, history) = relinearised::run(problem, basis, solver, iteration.steps)?;
+        (vec![0.0; basis.unknowns()], ending, history, f64::from(ending == Ending::Settled), check.residual(&last, None), None)
+    } else {
+        // δM can be 10⁻⁷ of the first step's scale, and is wanted to six digits or more.
+        let precision = if solver == Solver::Exterior { 1e-14 } else if solver.regularises() { 1e-11 } else { 1e-13 };
+        let run = System { problem, equation: Equation::new(problem, &basis.grid), inverse: &inverse, iteration, precision }.run();
+        let (coefficients, shifts) = run.last.state.split_at(basis.unknowns());
+        let off_grid = check.residual(&problem.shifted(shifts), Some(coefficients));
+        (run.last.state, run.ending, run.history, run.reached, off_grid, inverse.kernel_part(&run.last.residual.load))
+    };
+    let (coefficients, shifts) = state.split_at(basis.unknowns());
+    let (problem, step, residual) = (problem.shifted(shifts), history.len() - 1, off_grid.largest);
+    let tails @ [radial_tail, angular_tail] = tails(basis, &blocks.energies(basis, coefficients));
+    let verdict = match ending {
+        _ if ending == Ending::Indefinite || !off_grid.positive => Verdict::Diverged { step, positive_definite: false },
+        _ if ending == Ending::Grew || !residual.is_finite() => Verdict::Diverged { step, positive_definite: true },
+        Ending::Settled if residual <= (iteration.tolerance * initial.largest).max(initial.floor) => Verdict::Converged,
+        Ending::Settled if !(solver.regularises() && lies_in_the_basis(basis, &off_grid)) => Verdict::UnderResolved { residual, radial_tail, angular_tail },
+        _ => Verdict::Stalled { step, residual },
+    };
+    let background_curvature = match (&problem.target, shifts) {
+        (Target::ScalarFlat, []) => initial.largest,
+        _ => Equation::scalar_flat(&basis.check).residual(&problem, None).largest,
+    };
+    let potential = Potential::new(problem.profile, basis.family, basis.modes, coefficients.to_vec());
+    Ok(Outcome { verdict, residual, initial_residual: initial.largest, background_curvature, history, kernel_part, reached, tails, problem, potential })
+}
+
+/// Whether the lowest basis functions see the residual. One that comes from too small a basis is
+/// orthogonal to them; one that a regularised solver left is not.
+fn lies_in_the_basis(basis: &Basis, residual: &Residual) -> bool {
+    let (rule, lowest) = (&basis.check.rule, basis.check.values.radial.col_as_slice(0));
+    let most: f64 = residual.profile.iter().zip(&rule.measure).zip(lowest).map(|(((_, size), measure), function)| size * measure * function.abs()).sum();
+    residual.load.chunks(basis.radial()).any(|mode| mode[0].abs() > 1e-3 * most)
+}
+
+fn tails(basis: &Basis, energies: &[f64]) -> [f64; 2] {
+    let (radial, band) = (basis.radial(), basis.modes.band());
+    let modes = || energies.chunks(radial).zip(basis.modes.iter());
+    let share = |squares: f64| squares.sqrt() / norm(energies).max(f64::MIN_POSITIVE);
+    [
+        share(modes().map(|(mode, _)| norm(&mode[radial - (radial / 8).max(2)..]).powi(2)).sum()),
+        share(modes().filter(|(_, (l, _))| band > 0 && l + 2 > band).fold(0.0, |sum, (mode, _)| sum + norm(mode).powi(2))),
+    ]
+}

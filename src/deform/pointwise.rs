@@ -1,0 +1,43 @@
+//! The problem's formulas at one point, shared by the solver, the maps and `eval`.
+
+use super::{Problem, Target};
+use crate::geometry::{Chart, Geometry, Sampler, Symmetric};
+use crate::spectral::{Elementary, Jet, Scalar};
+
+/// The background and the corrected metric, as jets of `M` terms.
+pub struct Deformed<T, const M: usize> {
+    pub background: Geometry<Jet<T, M>>,
+    /// ḡ + h − δ
+    pub deviation: Symmetric<Jet<T, M>>,
+}
+
+/// Forms h = ω L*u. Two derivatives are spent, so `N` is two orders above `M`.
+pub fn deform<T: Scalar, const N: usize, const M: usize>(sampler: &Sampler<T, N>, chart: &Chart<T, N>, weight: &Jet<T, M>, u: &Jet<T, N>) -> Deformed<T, M> {
+    let e = sampler.deviation(chart).map(Jet::expand);
+    let background = Geometry::new(&e);
+    let adjoint = background.adjoint(&u.expand());
+    Deformed { deviation: Symmetric::from_fn(|i, j| weight.times_plus(&adjoint[(i, j)], &e[(i, j)].value)), background }
+}
+
+/// The scalar curvature wanted at the chart's point, given the jets of ω and of 𝒩 ω^β there.
+pub fn goal<T: Scalar>(problem: &Problem, sampler: &Sampler<T, 35>, chart: &Chart<T, 35>, weight: &Jet<T, 10>, envelope: &Jet<T, 35>) -> T {
+    let geometry = || Geometry::<Jet<T, 10>>::new(&sampler.deviation(chart).map(Jet::expand));
+    let seeded = |weight: &Jet<T, 10>, u: Jet<T, 35>| {
+        let geometry = geometry();
+        geometry.connection.scalar_curvature().value() + geometry.linearised(&geometry.adjoint(&u.expand()).map(|&l| l * *weight))
+    };
+    match &problem.target {
+        Target::ScalarFlat => weight.value().lift(0.0),
+        Target::Weighted(f) => geometry().connection.scalar_curvature().value() + f.at(&chart.point()).value() * weight.value(),
+        Target::Seed(seed) => seeded(weight, *envelope * seed.at(&chart.point())),
+        Target::BumpSeed(seed) => {
+            // The bump underflows at the edges and its power overflows, so their values are joined first.
+            let (profile, (left, right)) = (&problem.profile, problem.shell().depths(chart.radius));
+            let exponent = -(left * right * 4.0).inverse() + 1.0;
+            let (change, beta) = (exponent - Jet::constant(exponent.value()), profile.weight.beta);
+            let size = Jet::constant((exponent.value() * (1.0 + beta)).apply(Elementary::Exp) * profile.normalisation());
+            let envelope = size * (left * right).power(profile.weight.alpha) * (change * beta).apply(Elementary::Exp);
+            seeded(&change.apply(Elementary::Exp).truncated(), envelope * seed.at(&chart.point()))
+        }
+    }
+}

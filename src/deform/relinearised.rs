@@ -1,0 +1,40 @@
+//! Newton's method as Corvino's proof avoids it: each corrected metric becomes the next background.
+
+use super::iteration::Ending;
+use super::{Assembly, Basis, Blocks, Equation, Inverse, Potential, Probe, Problem, Solver};
+use crate::formula::Symmetry;
+use crate::geometry::{Background, Function, Invalid, require};
+use crate::spectral::Chebyshev;
+use std::f64::consts::FRAC_PI_2;
+
+/// The last background, why the steps stopped, and the residual on the grid at each.
+///
+/// h = ω L*u holds Ric[g], so each step spends two derivatives of the metric. Between steps the metric
+/// is a pair of Chebyshev series, of twice the basis's length.
+pub fn run(problem: &Problem, basis: &Basis, solver: Solver, steps: usize) -> Result<(Problem, Ending, Vec<f64>), Invalid> {
+    require!(problem.symmetry() == Symmetry::Spherical, "`method: relinearised` is for spherical problems; use `newton`")?;
+    let (equation, shell) = (Equation::new(problem, &basis.grid), problem.shell());
+    let (mut current, mut history) = (problem.clone(), Vec::<f64>::new());
+    loop {
+        let residual = equation.residual(&current, None);
+        history.push(residual.largest);
+        let ending = match () {
+            _ if !residual.positive => Some(Ending::Indefinite),
+            _ if !residual.largest.is_finite() || residual.largest > 1e2 * history[0] => Some(Ending::Grew),
+            _ if residual.largest <= residual.floor => Some(Ending::Settled),
+            _ if history.len() > steps => Some(Ending::Stuck),
+            _ => None,
+        };
+        if let Some(ending) = ending {
+            return Ok((current, ending, history));
+        }
+        let blocks = Blocks::new(basis, &Assembly::new(&current, basis), solver)?;
+        let step = Inverse::new(&current, basis, &blocks, &[], solver)?.step(&vec![0.0; basis.unknowns()], &residual.load);
+        let potential = Potential::new(current.profile, basis.family, basis.modes, step);
+        let radii = Chebyshev::nodes(2 * basis.radial()).into_iter().map(|nu| shell.radius(nu));
+        let metrics = radii.map(|rho| (rho, Probe::new(&current, &potential, rho, FRAC_PI_2, 0.0).metric));
+        let (f, g): (Vec<f64>, Vec<f64>) = metrics.map(|(rho, g)| (g[(2, 2)], g[(0, 0)] * rho * rho)).unzip();
+        let [f, g] = [f, g].map(|values| Function::series(shell, Chebyshev::interpolate(&values)));
+        current.background = Background::Spherical(f, g);
+    }
+}

@@ -1,0 +1,49 @@
+//! Metrics on a shell: backgrounds, weights, curvature, and the operators L and L*.
+//!
+//! A metric is held as its deviation e = g − δ in Cartesian axes, and each component as a jet. One
+//! pointwise kernel therefore serves every symmetry. Nothing here knows of solvers or files.
+
+mod background;
+mod curvature;
+mod function;
+mod interior;
+mod linearised;
+mod shell;
+mod spin_components;
+mod tensor;
+mod weight;
+mod weight_tables;
+
+#[cfg(test)]
+mod identities;
+
+pub use background::{Background, Exterior, Gluing};
+pub use function::Function;
+pub use interior::{Hole, Interior};
+pub use shell::Shell;
+pub use spin_components::SpinComponents;
+pub use weight::Weight;
+pub use weight_tables::Scheme;
+
+pub(crate) use background::{Chart, Sampler};
+pub(crate) use curvature::{Connection, Geometry};
+pub(crate) use spin_components::spin_parts;
+pub(crate) use tensor::Symmetric;
+pub(crate) use weight::{Profile, cutoff};
+pub(crate) use weight_tables::WeightTerms;
+
+/// Input that describes no geometry. The text names the cause.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Invalid(pub(crate) String);
+
+/// `Ok` if the condition holds, and otherwise the formatted cause.
+macro_rules! require {
+    ($condition:expr, $($cause:tt)+) => {
+        match $condition {
+            true => Ok(()),
+            false => Err($crate::geometry::Invalid(format!($($cause)+))),
+        }
+    };
+}
+pub(crate) use require;

@@ -1,0 +1,91 @@
+//! Symmetric tensors of rank two, in three dimensions.
+
+use crate::spectral::{Scalar, dot};
+use std::ops::Index;
+
+/// The components xx, xy, xz, yy, yz, zz.
+#[derive(Clone, Copy, Debug)]
+pub struct Symmetric<S>(pub [S; 6]);
+
+impl<S> Index<(usize, usize)> for Symmetric<S> {
+    type Output = S;
+    #[inline(always)]
+    fn index(&self, (i, j): (usize, usize)) -> &S {
+        &self.0[[[0, 1, 2], [1, 3, 4], [2, 4, 5]][i][j]]
+    }
+}
+
+impl<S> Symmetric<S> {
+    #[inline(always)]
+    pub fn from_fn(component: impl Fn(usize, usize) -> S) -> Self {
+        Self([component(0, 0), component(0, 1), component(0, 2), component(1, 1), component(1, 2), component(2, 2)])
+    }
+
+    #[inline(always)]
+    pub fn map<U>(&self, f: impl Fn(&S) -> U) -> Symmetric<U> {
+        Symmetric::from_fn(#[inline(always)] |i, j| f(&self[(i, j)]))
+    }
+}
+
+impl<S: Scalar> Symmetric<S> {
+    /// s δ
+    #[inline(always)]
+    pub fn isotropic(s: S) -> Self {
+        let zero = s.lift(0.0);
+        Self([s, zero, zero, s, zero, s])
+    }
+
+    /// δ + self
+    #[inline(always)]
+    pub fn plus_flat(mut self) -> Self {
+        for diagonal in [0, 3, 5] {
+            self.0[diagonal] = self.0[diagonal] + 1.0;
+        }
+        self
+    }
+
+    /// aⁱʲ b_ij
+    #[inline(always)]
+    pub fn contract(&self, other: &Self) -> S {
+        let off_diagonal = dot(|k| (&self[(k, (k + 1) % 3)], &other[(k, (k + 1) % 3)]));
+        dot(|k| (&self[(k, k)], &other[(k, k)])) + off_diagonal * 2.0
+    }
+
+    /// m_ik self_kl m_lj: both indices raised or lowered with m.
+    #[inline(always)]
+    pub fn sandwiched(&self, m: &Self) -> Self {
+        let row = |i: usize| triple(#[inline(always)] |l| dot(|k| (&m[(i, k)], &self[(k, l)])));
+        let half = [row(0), row(1), row(2)];
+        Self::from_fn(#[inline(always)] |i, j| dot(|l| (&half[i][l], &m[(l, j)])))
+    }
+
+    /// The cofactors, and the determinant.
+    #[inline(always)]
+    pub fn cofactors(&self) -> (Self, S) {
+        let cofactors = Self::from_fn(#[inline(always)] |a, b| {
+            let ((i, j), (k, l)) = (others(a), others(b));
+            self[(i, k)] * self[(j, l)] - self[(i, l)] * self[(j, k)]
+        });
+        (cofactors, dot(|k| (&self[(0, k)], &cofactors[(0, k)])))
+    }
+}
+
+impl Symmetric<f64> {
+    /// Sylvester's criterion. NaN fails it.
+    pub fn is_positive_definite(&self) -> bool {
+        let (cofactors, determinant) = self.cofactors();
+        self[(0, 0)] > 0.0 && cofactors[(2, 2)] > 0.0 && determinant > 0.0 && determinant.is_finite()
+    }
+}
+
+/// The two directions that follow `a` cyclically.
+#[inline(always)]
+pub fn others(a: usize) -> (usize, usize) {
+    ((a + 1) % 3, (a + 2) % 3)
+}
+
+/// One entry for each direction.
+#[inline(always)]
+pub fn triple<S>(entry: impl Fn(usize) -> S) -> [S; 3] {
+    [entry(0), entry(1), entry(2)]
+}

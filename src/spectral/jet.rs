@@ -1,0 +1,382 @@
+//! Truncated Taylor series in three variables: derivatives that are exact to round-off.
+
+use super::{Elementary, Scalar, array};
+use seq_macro::seq;
+use std::ops::{Add, Mul, Neg, Sub};
+
+/// The Taylor coefficients of a function of (x, y, z) about a point, by rising degree.
+///
+/// `N` = 1, 4, 10, 20 or 35 keeps derivatives up to order 0, 1, 2, 3 or 4.
+#[derive(Clone, Copy, Debug)]
+pub struct Jet<T, const N: usize>(pub(crate) [T; N]);
+
+/// A value with its first and second derivatives.
+#[derive(Clone, Copy)]
+pub(crate) struct TwoJet<S> {
+    pub value: S,
+    pub gradient: [S; 3],
+    pub hessian: [[S; 3]; 3],
+}
+
+/// Where the coefficient of xᵃ yᵇ zᶜ stands.
+const fn index([a, b, c]: [usize; 3]) -> usize {
+    let degree = a + b + c;
+    degree * (degree + 1) * (degree + 2) / 6 + (b + c) * (b + c + 1) / 2 + c
+}
+
+const EXPONENTS: [[usize; 3]; 35] = {
+    let mut table = [[0; 3]; 35];
+    let mut i = 0;
+    while i < 125 {
+        let powers = [i / 25, i / 5 % 5, i % 5];
+        if index(powers) < 35 {
+            table[index(powers)] = powers;
+        }
+        i += 1;
+    }
+    table
+};
+
+/// The triples (i, j, k) for which monomial i times monomial j is monomial k, by rising k.
+const PRODUCTS: [[usize; 3]; 210] = {
+    let mut table = [[0; 3]; 210];
+    let (mut pair, mut count) = (0, 0);
+    while pair < 35 * 35 {
+        let (k, i) = (pair / 35, pair % 35);
+        let (whole, part) = (EXPONENTS[k], EXPONENTS[i]);
+        if part[0] <= whole[0] && part[1] <= whole[1] && part[2] <= whole[2] {
+            let j = index([whole[0] - part[0], whole[1] - part[1], whole[2] - part[2]]);
+            table[count] = [i, j, k];
+            count += 1;
+        }
+        pair += 1;
+    }
+    table
+};
+
+/// For ∂/∂xₐ: the monomial that becomes monomial k, and its power of xₐ.
+const DERIVATIVES: [[(usize, f64); 35]; 3] = {
+    let mut table = [[(0, 0.0); 35]; 3];
+    let mut i = 0;
+    while i < 105 {
+        let mut powers = EXPONENTS[i % 35];
+        powers[i / 35] += 1;
+        table[i / 35][i % 35] = (index(powers), powers[i / 35] as f64);
+        i += 1;
+    }
+    table
+};
+
+/// The total degree of monomial k.
+pub(super) const fn degree(k: usize) -> usize {
+    EXPONENTS[k][0] + EXPONENTS[k][1] + EXPONENTS[k][2]
+}
+
+/// Monomial k divided by xₐ to the given power, if that is a monomial.
+const fn lowered(k: usize, axis: usize, power: usize) -> Option<usize> {
+    let mut powers = EXPONENTS[k];
+    if powers[axis] < power {
+        return None;
+    }
+    powers[axis] -= power;
+    Some(index(powers))
+}
+
+impl<T: Scalar, const N: usize> Jet<T, N> {
+    /// The highest derivative kept.
+    pub const ORDER: usize = degree(N - 1);
+
+    #[inline(always)]
+    fn from_fn(like: &T, entry: impl Fn(usize) -> T) -> Self {
+        like.vectorized(#[inline(always)] || Self(array(*like, entry)))
+    }
+
+    /// A function that does not vary.
+    #[inline(always)]
+    pub fn constant(value: T) -> Self {
+        let mut jet = Self([value.lift(0.0); N]);
+        jet.0[0] = value;
+        jet
+    }
+
+    /// The coordinate along `axis`, about the point where it equals `value`.
+    pub fn coordinate(value: T, axis: usize) -> Self {
+        let mut jet = Self::constant(value);
+        if N > 1 {
+            jet.0[1 + axis] = value.lift(1.0);
+        }
+        jet
+    }
+
+    /// The function's value at the point.
+    #[inline(always)]
+    pub fn value(&self) -> T {
+        self.0[0]
+    }
+
+    /// The coefficient of xᵃ yᵇ zᶜ, if its degree is kept.
+    pub fn coefficient(&self, powers: [usize; 3]) -> Option<T> {
+        self.0.get(index(powers)).copied()
+    }
+
+    /// The derivative along `axis`, as a jet of `M` terms. Orders that are not known are zero.
+    #[inline(always)]
+    pub fn derivative<const M: usize>(&self, axis: usize) -> Jet<T, M> {
+        Jet::from_fn(&self.0[0], #[inline(always)] |k| {
+            let (source, power) = DERIVATIVES[axis][k];
+            if source < N { self.0[source] * power } else { self.0[0].lift(0.0) }
+        })
+    }
+
+    /// The first `M` terms.
+    #[inline(always)]
+    pub(crate) fn truncated<const M: usize>(&self) -> Jet<T, M> {
+        Jet::from_fn(&self.0[0], #[inline(always)] |k| self.0[k])
+    }
+
+    /// The function and its first two derivatives, each as a jet two orders shorter.
+    pub(crate) fn expand<const M: usize>(&self) -> TwoJet<Jet<T, M>> {
+        const { assert!(Self::ORDER == Jet::<T, M>::ORDER + 2) };
+        self.0[0].vectorized(#[inline(always)] || {
+            let (xx, xy, xz) = (self.second(0, 0), self.second(0, 1), self.second(0, 2));
+            let (yy, yz, zz) = (self.second(1, 1), self.second(1, 2), self.second(2, 2));
+            TwoJet {
+                value: self.truncated(),
+                gradient: [self.derivative(0), self.derivative(1), self.derivative(2)],
+                hessian: [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]],
+            }
+        })
+    }
+
+    #[inline(always)]
+    fn second<const M: usize>(&self, a: usize, b: usize) -> Jet<T, M> {
+        Jet(array(self.0[0], #[inline(always)] |k| {
+            let (middle, first) = DERIVATIVES[a][k];
+            let (source, second) = DERIVATIVES[b][middle];
+            self.0[source] * (first * second)
+        }))
+    }
+
+    /// `self * factor + addend` for a factor that does not vary.
+    #[inline(always)]
+    pub(crate) fn scaled_plus(&self, factor: T, addend: &Self) -> Self {
+        Self::from_fn(&factor, #[inline(always)] |k| self.0[k].times_plus(&factor, &addend.0[k]))
+    }
+
+    /// f(self), from the Taylor coefficients of f about `self.value()`.
+    pub(crate) fn compose(&self, taylor: &[T; 5]) -> Self {
+        let mut offset = *self;
+        offset.0[0] = offset.0[0].lift(0.0);
+        if N == 1 {
+            return Self::constant(taylor[0]);
+        }
+        let top = offset.scaled_plus(taylor[Self::ORDER], &Self::constant(taylor[Self::ORDER - 1]));
+        (0..Self::ORDER - 1).rev().fold(top, |sum, k| sum.times_plus(&offset, &Self::constant(taylor[k])))
+    }
+
+    /// The Taylor coefficients along the first axis.
+    pub(crate) fn along_first_axis(&self) -> [T; 5] {
+        std::array::from_fn(|k| self.coefficient([k, 0, 0]).unwrap_or(self.0[0].lift(0.0)))
+    }
+
+    /// Adds mass/|offset + x|. With n the degree of k, the coefficients of 1/r obey
+    /// n r² aₖ + (2n − 1) Σᵢ dᵢ aₖ₋ᵢ + (n − 1) Σᵢ aₖ₋₂ᵢ = 0.
+    pub(crate) fn add_point_mass(&mut self, mass: f64, position: &[T; 3], source: [f64; 3]) {
+        position[0].vectorized(#[inline(always)] || {
+            let d = [position[0] + -source[0], position[1] + -source[1], position[2] + -source[2]];
+            let inverse_square = (d[0] * d[0] + d[1] * d[1] + d[2] * d[2]).inverse();
+            let zero = d[0].lift(0.0);
+            let mut a = [inverse_square.root() * mass; N];
+            seq!(K in 1..35 {
+                if let Some(slot) = (K < N).then_some(K) {
+                    let (mut first, mut second) = (zero, zero);
+                    seq!(AXIS in 0..3 {
+                        if let Some(i) = const { lowered(K, AXIS, 1) } {
+                            first = d[AXIS].times_plus(&a[i], &first);
+                        }
+                        if let Some(i) = const { lowered(K, AXIS, 2) } {
+                            second = second + a[i];
+                        }
+                    });
+                    let n = const { degree(K) as f64 };
+                    a[slot] = (first * (1.0 / n - 2.0) + second * (1.0 / n - 1.0)) * inverse_square;
+                }
+            });
+            for (sum, term) in self.0.iter_mut().zip(a) {
+                *sum = *sum + term;
+            }
+        });
+    }
+
+    /// The binomial series of xᵖ, given the value `leading` = x₀ᵖ.
+    fn binomial(self, p: f64, leading: T) -> Self {
+        let taylor = leading.vectorized(#[inline(always)] || {
+            let inverse = self.value().inverse();
+            let mut taylor = [leading; 5];
+            for k in 1..=Self::ORDER {
+                taylor[k] = taylor[k - 1] * inverse * ((p + 1.0 - k as f64) / k as f64);
+            }
+            taylor
+        });
+        self.compose(&taylor)
+    }
+}
+
+impl<T: Scalar, const N: usize> Scalar for Jet<T, N> {
+    #[inline(always)]
+    fn lift(&self, constant: f64) -> Self {
+        Self::constant(self.0[0].lift(constant))
+    }
+
+    fn inverse(self) -> Self {
+        self.binomial(-1.0, self.vectorized(#[inline(always)] || self.value().inverse()))
+    }
+
+    fn root(self) -> Self {
+        self.binomial(0.5, self.vectorized(#[inline(always)] || self.value().root()))
+    }
+
+    fn apply(self, f: Elementary) -> Self {
+        let (x, value) = (self.value(), self.value().apply(f));
+        let derivatives = match f {
+            Elementary::Power(p) => return self.binomial(p, value),
+            Elementary::Sign => return Self::constant(value),
+            Elementary::Exp => [value; 4],
+            Elementary::Sin | Elementary::Cos => {
+                let slope = if f == Elementary::Sin { x.apply(Elementary::Cos) } else { -x.apply(Elementary::Sin) };
+                [slope, -value, -slope, value]
+            }
+            Elementary::Ln => {
+                let r = x.inverse();
+                [r, -r * r, r * r * r * 2.0, r * r * r * r * -6.0]
+            }
+            Elementary::Atan => {
+                let (xx, q) = (x * x, (x * x + 1.0).inverse());
+                [q, x * q * q * -2.0, (xx * 6.0 + -2.0) * q * q * q, x * (-xx + 1.0) * q * q * q * q * 24.0]
+            }
+        };
+        let [first, second, third, fourth] = derivatives;
+        self.compose(&[value, first, second * 0.5, third * (1.0 / 6.0), fourth * (1.0 / 24.0)])
+    }
+
+    fn angle(y: Self, x: Self) -> Self {
+        let (x0, y0) = (Self::constant(x.value()), Self::constant(y.value()));
+        let turn = ((x0 * y - y0 * x) * (x0 * x + y0 * y).inverse()).apply(Elementary::Atan);
+        let mut angle = turn;
+        angle.0[0] = T::angle(y.value(), x.value());
+        angle
+    }
+
+    #[inline(always)]
+    fn times_plus(&self, factor: &Self, addend: &Self) -> Self {
+        self.vectorized(#[inline(always)] || {
+            let mut sum = addend.0;
+            // Unrolled, so that every index is a constant.
+            seq!(P in 0..210 {
+                if const { PRODUCTS[P][2] < N } {
+                    let [i, j, k] = const { PRODUCTS[P] };
+                    sum[k] = self.0[i].times_plus(&factor.0[j], &sum[k]);
+                }
+            });
+            Self(sum)
+        })
+    }
+
+    #[inline(always)]
+    fn vectorized<R>(&self, work: impl FnOnce() -> R) -> R {
+        self.0[0].vectorized(work)
+    }
+}
+
+impl<T: Scalar, const N: usize> Add for Jet<T, N> {
+    type Output = Self;
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self::from_fn(&self.0[0], #[inline(always)] |k| self.0[k] + other.0[k])
+    }
+}
+
+impl<T: Scalar, const N: usize> Sub for Jet<T, N> {
+    type Output = Self;
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self::from_fn(&self.0[0], #[inline(always)] |k| self.0[k] - other.0[k])
+    }
+}
+
+impl<T: Scalar, const N: usize> Mul for Jet<T, N> {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        self.times_plus(&other, &self.lift(0.0))
+    }
+}
+
+impl<T: Scalar, const N: usize> Neg for Jet<T, N> {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        self * -1.0
+    }
+}
+
+impl<T: Scalar, const N: usize> Add<f64> for Jet<T, N> {
+    type Output = Self;
+    #[inline(always)]
+    fn add(mut self, constant: f64) -> Self {
+        self.0[0] = self.vectorized(#[inline(always)] || self.0[0] + constant);
+        self
+    }
+}
+
+impl<T: Scalar, const N: usize> Mul<f64> for Jet<T, N> {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, factor: f64) -> Self {
+        Self::from_fn(&self.0[0], #[inline(always)] |k| self.0[k] * factor)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    type J = Jet<f64, 35>;
+
+    fn assert_same(a: J, b: J) {
+        for (x, y) in a.0.iter().zip(b.0) {
+            assert!((x - y).abs() < 2e-13 * (1.0 + y.abs()), "{a:?}\n{b:?}");
+        }
+    }
+
+    fn point() -> [J; 3] {
+        [J::coordinate(0.7, 0), J::coordinate(-0.4, 1), J::coordinate(1.3, 2)]
+    }
+
+    #[test]
+    fn exponential_has_its_closed_form() {
+        let [x, y, z] = point();
+        let f = (x + y * 2.0 - z * 3.0).apply(Elementary::Exp);
+        let expected = f.value() * 2.0 * 9.0 / 2.0;
+        assert!((f.coefficient([1, 1, 2]).unwrap() - expected).abs() < 1e-14);
+    }
+
+    #[test]
+    fn functions_obey_their_identities() {
+        let [x, y, z] = point();
+        let f = x * z + y * y * 0.3;
+        let (sin, cos) = (f.apply(Elementary::Sin), f.apply(Elementary::Cos));
+        assert_same(f.apply(Elementary::Exp).apply(Elementary::Ln), f);
+        assert_same(sin * sin + cos * cos, f.lift(1.0));
+        assert_same((sin * cos.inverse()).apply(Elementary::Atan), f);
+        assert_same(J::angle(sin, -cos), -f + std::f64::consts::PI);
+        assert_same(f.power(1.5), f.root().power(3.0));
+    }
+
+    #[test]
+    fn point_mass_recurrence_matches_composition() {
+        let [x, y, z] = point();
+        let mut recurred = x.lift(0.0);
+        recurred.add_point_mass(2.0, &[0.7, -0.4, 1.3], [0.0, 0.0, 0.5]);
+        assert_same(recurred, (x * x + y * y + (z + -0.5).power(2.0)).power(-0.5) * 2.0);
+    }
+}

@@ -1,0 +1,57 @@
+//! Dense products and vector arithmetic. Each runs on one thread, so its bytes never vary.
+
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, MatMut, MatRef, Par};
+
+/// out ← a b
+pub fn multiply(out: MatMut<f64>, a: MatRef<f64>, b: MatRef<f64>) {
+    matmul(out, Accum::Replace, a, b, 1.0, Par::Seq);
+}
+
+/// a b
+pub fn product(a: MatRef<f64>, b: MatRef<f64>) -> Mat<f64> {
+    let mut out = Mat::zeros(a.nrows(), b.ncols());
+    multiply(out.as_mut(), a, b);
+    out
+}
+
+/// The values as a matrix with columns of `rows` entries.
+pub fn columns(values: &[f64], rows: usize) -> MatRef<'_, f64> {
+    MatRef::from_column_major_slice(values, rows, values.len() / rows)
+}
+
+/// The values as a matrix with columns of `rows` entries.
+pub fn columns_mut(values: &mut [f64], rows: usize) -> MatMut<'_, f64> {
+    let count = values.len() / rows;
+    MatMut::from_column_major_slice_mut(values, rows, count)
+}
+
+/// The entries, column after column.
+pub fn flatten(matrix: MatRef<f64>) -> Vec<f64> {
+    matrix.col_iter().flat_map(|column| column.iter().copied()).collect()
+}
+
+/// a · b
+pub fn inner(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// |a|
+pub fn norm(a: &[f64]) -> f64 {
+    inner(a, a).sqrt()
+}
+
+/// sum ← sum + factor × term
+pub fn add_scaled(sum: &mut [f64], factor: f64, term: &[f64]) {
+    sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += factor * term);
+}
+
+/// a ← factor × a
+pub fn scale(a: &mut [f64], factor: f64) {
+    a.iter_mut().for_each(|a| *a *= factor);
+}
+
+/// The largest magnitude. Unlike `f64::max`, it lets NaN through.
+pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(0.0, |most, v| if v.abs() > most || v.is_nan() { v.abs() } else { most })
+}

@@ -1,0 +1,34 @@
+//! Approximation theory: number types, jets, polynomials, quadrature, Bernstein ellipses and
+//! spin-weighted harmonics. Nothing here knows of metrics or files.
+
+mod bernstein;
+mod chebyshev;
+mod harmonics;
+mod jet;
+mod lanes;
+pub(crate) mod matrix;
+mod optimal_radius;
+mod polynomials;
+pub(crate) mod precision;
+mod quadrature;
+mod scalar;
+pub(crate) mod sphere_jets;
+mod spin_transform;
+
+pub use bernstein::{EllipseError, ellipse_coefficients};
+pub use chebyshev::Chebyshev;
+pub use harmonics::{Modes, spin_harmonic};
+pub use jet::Jet;
+pub use lanes::Instructions;
+pub use num_complex::Complex64;
+pub use optimal_radius::{Radii, optimal_radii};
+pub use quadrature::Quadrature;
+pub use scalar::{Elementary, Scalar};
+pub use spin_transform::{SphereGrid, SpinTransform};
+
+pub(crate) use bernstein::{coefficients_from_samples, ellipse_point};
+pub(crate) use harmonics::{real_harmonic_sums, wigner};
+pub(crate) use jet::TwoJet;
+pub(crate) use lanes::{LANES, Lanes, OnLanes};
+pub(crate) use polynomials::Gegenbauer;
+pub(crate) use scalar::{array, dot};

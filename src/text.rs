@@ -1,0 +1,72 @@
+//! Text as people save and type it: encodings, numbers and near misses.
+
+/// Decodes UTF-8, UTF-16 or Latin-1, drops a byte-order mark, and ends every line with `\n`.
+///
+/// Bytes that are not UTF-8 become U+FFFD, so that a reader can allow them in comments and titles
+/// and refuse them where their code page would matter.
+pub fn decode(bytes: &[u8]) -> Result<String, String> {
+    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
+        let (pairs, rest) = bytes.as_chunks::<2>();
+        let text = String::from_utf16(&pairs.iter().map(|&pair| unit(pair)).collect::<Vec<_>>()).ok();
+        text.filter(|_| rest.is_empty()).ok_or("the file starts as UTF-16 but is cut short or damaged")
+    };
+    let text = match bytes {
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => return Err("the file is UTF-32: save it as UTF-8".into()),
+        [0xFF, 0xFE, ..] | [1..=0xFF, 0, ..] => utf16(bytes, u16::from_le_bytes)?,
+        [0xFE, 0xFF, ..] | [0, 1..=0xFF, ..] => utf16(bytes, u16::from_be_bytes)?,
+        _ => String::from_utf8_lossy(bytes).into_owned(),
+    };
+    if text.contains('\0') {
+        return Err("the file is not text".into());
+    }
+    // Old DOS tools end a file with Ctrl-Z.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// Reads a decimal number, with Fortran's `1d-10` and the typographic minus. It may not be finite.
+pub fn number(text: &str) -> Option<f64> {
+    let text = text.trim();
+    text.parse().ok().or_else(|| text.replace(['d', 'D'], "e").replace('−', "-").parse().ok())
+}
+
+/// The shortest text that reads back as the same number, with an exponent where that is easier to read.
+pub fn exact(value: f64) -> String {
+    if value == 0.0 || !value.is_finite() || (1e-4..1e16).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
+}
+
+/// A number for a person: at most `digits` significant digits.
+pub fn rounded(value: f64, digits: usize) -> String {
+    if value.fract() == 0.0 && value.abs() < 1e9 {
+        return exact(value);
+    }
+    let value: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
+    if value.abs() < 1e-2 { format!("{value:e}") } else { exact(value) }
+}
+
+/// " (did you mean `x`?)" for the nearest of the known words, if one is near.
+pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let word = word.to_lowercase();
+    let distances = known.into_iter().map(|k| (strsim::damerau_levenshtein(&word, &k.to_lowercase()), k));
+    match distances.min_by_key(|&(distance, _)| distance) {
+        Some((distance, nearest)) if distance <= (word.chars().count() + 1) / 3 => format!(" (did you mean `{nearest}`?)"),
+        _ => String::new(),
+    }
+}
+
+/// "unknown `what` `word`", with a suggestion or else the choices.
+pub fn unknown<'a>(what: &str, word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let known: Vec<&str> = known.into_iter().collect();
+    let hint = match suggestion(word, known.iter().copied()) {
+        hint if !hint.is_empty() => hint,
+        _ if known.is_empty() => " (there are none)".into(),
+        _ => format!(" (known: {})", known[..known.len().min(40)].join(", ")),
+    };
+    format!("unknown {what} `{word}`{hint}")
+}
+
+/// A size in bytes, for a person.
+pub fn size(bytes: u64) -> String {
+    let unit = (bytes.max(1).ilog2() / 10).min(4);
+    format!("{} {}", rounded(bytes as f64 / 1024f64.powi(unit as i32), 3), ["B", "KiB", "MiB", "GiB", "TiB"][unit as usize])
+}
