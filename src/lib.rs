@@ -1,5 +1,25 @@
-pub mod spectral;
+//! Corvino's gluing of black-hole initial data to an exactly Schwarzschild exterior, by the spectral
+//! method of Daszuta and Frauendiener (Class. Quantum Grav. 36, 185008).
+//!
+//! Start at [`deform`] to solve, and at [`export`] to read a solution file. The experiment harness is
+//! reached through the `harness` program alone.
+
+#![deny(unsafe_code)]
+#![warn(missing_docs)]
+
+pub mod deform;
+pub mod export;
 pub mod formula;
 pub mod geometry;
+pub mod spectral;
+
+mod cli;
+mod engine;
+mod report;
+mod stages;
+mod table;
 mod text;
-pub mod deform;
+
+/// The `harness` program's `main`. It is no part of the library's interface.
+#[doc(hidden)]
+pub use cli::main as program;

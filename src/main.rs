@@ -1,1 +1,5 @@
-fn main(){}
+//! The `harness` program.
+
+fn main() -> std::process::ExitCode {
+    harness::program()
+}

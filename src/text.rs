@@ -1,5 +1,7 @@
 //! Text as people save and type it: encodings, numbers and near misses.
 
+use serde_json::Value;
+
 /// Decodes UTF-8, UTF-16 or Latin-1, drops a byte-order mark, and ends every line with `\n`.
 ///
 /// Bytes that are not UTF-8 become U+FFFD, so that a reader can allow them in comments and titles
@@ -69,4 +71,37 @@ pub fn unknown<'a>(what: &str, word: &str, known: impl IntoIterator<Item = &'a s
 pub fn size(bytes: u64) -> String {
     let unit = (bytes.max(1).ilog2() / 10).min(4);
     format!("{} {}", rounded(bytes as f64 / 1024f64.powi(unit as i32), 3), ["B", "KiB", "MiB", "GiB", "TiB"][unit as usize])
+}
+
+/// Text with control characters replaced, so that it cannot steer a terminal.
+pub fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+/// A value as a person would write it in YAML. A mapping with a `label` goes by that.
+pub fn label(value: &Value) -> String {
+    value.get("label").map_or_else(|| flow(value), flow)
+}
+
+/// A value in YAML's flow style, whole.
+pub fn flow(value: &Value) -> String {
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Number(number) if number.is_f64() => number.as_f64().map(exact).unwrap_or_default(),
+        Value::Array(items) => format!("[{}]", items.iter().map(flow).collect::<Vec<_>>().join(", ")),
+        Value::Object(fields) => format!("{{{}}}", fields.iter().map(|(key, value)| format!("{key}: {}", flow(value))).collect::<Vec<_>>().join(", ")),
+        other => other.to_string(),
+    }
+}
+
+/// Text as one word of a POSIX shell.
+pub fn shell_word(text: &str) -> String {
+    let plain = !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "_-./=,".contains(c));
+    if plain { text.into() } else { format!("'{}'", text.replace('\'', r"'\''")) }
+}
+
+/// Text as part of a URL's path.
+pub fn percent_encoded(path: &str) -> String {
+    let encode = |byte: u8| if byte.is_ascii_alphanumeric() || b"-._~/=,".contains(&byte) { char::from(byte).into() } else { format!("%{byte:02X}") };
+    path.bytes().map(encode).collect()
 }

@@ -35,6 +35,8 @@ pub struct Iteration {
     pub steps: usize,
     /// The largest residual, off the grid, as a fraction of the residual before the first step.
     pub tolerance: f64,
+    /// The largest residual itself. If it is given, `tolerance` is not used.
+    pub absolute_tolerance: Option<f64>,
     /// If the direct attempt fails, approach the target in stages.
     pub continuation: bool,
     /// Zero the top third of the radial coefficients: the 2/3 rule.
@@ -43,7 +45,7 @@ pub struct Iteration {
 
 impl Default for Iteration {
     fn default() -> Self {
-        Self { method: Method::default(), steps: 60, tolerance: 1e-4, continuation: false, filter: false }
+        Self { method: Method::default(), steps: 60, tolerance: 1e-4, absolute_tolerance: None, continuation: false, filter: false }
     }
 }
 

@@ -67,10 +67,11 @@ pub fn iterate(problem: &Problem, basis: &Basis, blocks: &Blocks, borders: &[Vec
     let (coefficients, shifts) = state.split_at(basis.unknowns());
     let (problem, step, residual) = (problem.shifted(shifts), history.len() - 1, off_grid.largest);
     let tails @ [radial_tail, angular_tail] = tails(basis, &blocks.energies(basis, coefficients));
+    let allowed = iteration.absolute_tolerance.unwrap_or((iteration.tolerance * initial.largest).max(initial.floor));
     let verdict = match ending {
         _ if ending == Ending::Indefinite || !off_grid.positive => Verdict::Diverged { step, positive_definite: false },
         _ if ending == Ending::Grew || !residual.is_finite() => Verdict::Diverged { step, positive_definite: true },
-        Ending::Settled if residual <= (iteration.tolerance * initial.largest).max(initial.floor) => Verdict::Converged,
+        Ending::Settled if residual <= allowed => Verdict::Converged,
         Ending::Settled if !(solver.regularises() && lies_in_the_basis(basis, &off_grid)) => Verdict::UnderResolved { residual, radial_tail, angular_tail },
         _ => Verdict::Stalled { step, residual },
     };

@@ -51,7 +51,8 @@ fn largest_sound_radius(sound: impl Fn(f64) -> bool, cap: f64) -> f64 {
             let middle = (good * bad).sqrt();
             if sound(middle) { good = middle } else { bad = middle }
         }
-        break;
+        // Aliasing there is as large as the check allows. It falls a thousandfold in a third of a percent.
+        return (good / 1.0035).max(1.0);
     }
     good
 }

@@ -1,0 +1,121 @@
+//! Running an archived experiment from nothing, and comparing.
+
+use super::Opened;
+use crate::engine::Error;
+use crate::engine::build::Build;
+use crate::engine::execute::{Allowance, Task, execute};
+use crate::engine::kind::Style;
+use crate::engine::plan::Plan;
+use crate::engine::process::Supervisor;
+use crate::engine::publish::PAGE;
+use crate::engine::recipe::named_inputs;
+use crate::engine::schedule::{self, COMMANDS_NOT_ALLOWED, Observer, Options, State};
+use crate::engine::store::{Entry, Lease, Store};
+use crate::table::{Table, compare};
+use std::sync::Arc;
+
+/// How recomputed outputs stand to the archived ones, from best to worst.
+#[derive(Clone, Debug, PartialEq, PartialOrd)]
+pub enum Agreement {
+    Identical,
+    /// The share of its tolerance that the largest difference uses, and that difference.
+    Within(f64, String),
+    Different(String),
+}
+
+impl Agreement {
+    fn worst(all: impl IntoIterator<Item = Self>) -> Self {
+        all.into_iter().fold(Self::Identical, |worst, next| if next > worst { next } else { worst })
+    }
+
+    fn about(self, subject: &str) -> Self {
+        match self {
+            Self::Identical => self,
+            Self::Within(share, text) => Self::Within(share, format!("{subject}: {text}")),
+            Self::Different(text) => Self::Different(format!("{subject}: {text}")),
+        }
+    }
+}
+
+/// Compares a Parquet or CSV file. A CSV file takes the tolerances of the Parquet table beside it.
+fn compare_tables(name: &str, stored: &Entry, fresh: &Entry) -> Result<Agreement, String> {
+    let read = |entry: &Entry, name: &str| {
+        let bytes = entry.read(name).map_err(|error| error.to_string())?;
+        if name.ends_with(".csv") { Table::from_csv(&bytes) } else { Table::from_parquet(bytes) }
+    };
+    let mut table = read(fresh, name)?;
+    if let Some(twin) = name.strip_suffix(".csv").and_then(|stem| read(fresh, &format!("{stem}.parquet")).ok()) {
+        table.columns.iter_mut().zip(&twin.columns).for_each(|(column, twin)| column.tolerance = twin.tolerance);
+        table.metadata = twin.metadata;
+    }
+    let (share, text) = compare(&read(stored, name)?, &table)?.unwrap_or((0.0, "only working values differ".into()));
+    Ok(Agreement::Within(share, text))
+}
+
+struct Comparison<'a> {
+    opened: &'a Opened,
+    lease: &'a Lease,
+    supervisor: &'a Supervisor,
+}
+
+impl Comparison<'_> {
+    /// What this build draws from the archive's own numbers, if the same code drew the archived figures.
+    fn redrawn(&self, index: usize) -> Option<Result<Entry, String>> {
+        let (Opened { plan, states, .. }, archived) = (self.opened, &self.opened.index.instances[index]);
+        let kind = Some(plan.stage_of(index).kind).filter(|kind| kind.code == archived.recipe.code)?;
+        let inputs: Vec<Arc<Entry>> = named_inputs(plan, index).into_iter().filter_map(|(_, input)| states[input].entry.clone()).collect();
+        let task = Task { key: archived.key.clone(), recipe: archived.recipe.clone(), input_keys: Vec::new(), folder: plan.source.folder(), force: false, time_limit: None };
+        Some(execute(kind, &task, &inputs, Allowance::of_this_machine(), self.lease, self.supervisor).map(|done| done.0).map_err(|failure| failure.cause))
+    }
+
+    fn instance(&self, index: usize, state: &State) -> Agreement {
+        let stored = self.opened.entry(&self.opened.index.instances[index]);
+        let Some(fresh) = &state.entry else {
+            return Agreement::Different(state.failure.as_ref().map_or("an input failed".into(), |failure| format!("it failed: {}", failure.cause)));
+        };
+        let (style, redrawn) = (self.opened.plan.stage_of(index).kind.style, std::cell::OnceCell::new());
+        let same_code = self.opened.plan.stage_of(index).kind.code == self.opened.index.instances[index].recipe.code;
+        let file = |name: &String| match (stored.outputs.get(name), fresh.outputs.get(name)) {
+            (a, b) if a == b => Agreement::Identical,
+            (None, _) if !same_code => Agreement::Within(0.0, "this release adds it".into()),
+            (None, _) | (_, None) => Agreement::Different("only one side has it".into()),
+            _ if name.ends_with(".parquet") || name.ends_with(".csv") => compare_tables(name, &stored, fresh).unwrap_or_else(Agreement::Different),
+            _ if style != Style::Reporting => Agreement::Different("the bytes differ".into()),
+            (stored, _) => match redrawn.get_or_init(|| self.redrawn(index)) {
+                None => Agreement::Within(0.0, "another release drew it, so only its table was compared".into()),
+                Some(Ok(entry)) if entry.outputs.get(name) == stored => Agreement::Within(0.0, "it shows the archived numbers".into()),
+                Some(_) => Agreement::Different("it does not show the archived numbers".into()),
+            },
+        };
+        let names: std::collections::BTreeSet<&String> = stored.outputs.keys().chain(fresh.outputs.keys()).collect();
+        let broken = state.claims.iter().filter(|claim| !claim.holds).map(|claim| Agreement::Different(format!("{} is broken by {}", claim.claim, claim.found)));
+        Agreement::worst(names.into_iter().map(|name| file(name).about(name)).chain(broken))
+    }
+
+    /// The page must be the one that the archived results give. Only the same build can tell.
+    fn page(&self, render: impl Fn(&Plan, &[State]) -> Result<String, Error>) -> Result<Option<Agreement>, Error> {
+        if self.opened.index.build != Build::current() {
+            return Ok(None);
+        }
+        let same = render(&self.opened.plan, &self.opened.states)?.into_bytes() == std::fs::read(self.opened.path("report").join(PAGE))?;
+        Ok(Some(if same { Agreement::Identical } else { Agreement::Different("it is not the page of the archived results".into()) }))
+    }
+}
+
+/// Runs in a new, temporary cache, and returns the agreement of each stage and of the page.
+pub fn recompute(opened: &Opened, options: &Options, supervisor: &Arc<Supervisor>, observer: &mut dyn Observer, render: impl Fn(&Plan, &[State]) -> Result<String, Error>) -> Result<Vec<(String, Agreement)>, Error> {
+    let plan = &opened.plan;
+    if let Some(stage) = plan.stages.iter().find(|stage| stage.kind.style == Style::External && !options.allow_commands) {
+        return Err(Error::Input(format!("data/experiment/{}:{}: stage {}: {COMMANDS_NOT_ALLOWED}", opened.index.experiment, stage.place.line, stage.name)));
+    }
+    let cache = tempfile::tempdir()?;
+    let lease = Arc::new(Lease::new(&Store::new(cache.path()))?);
+    let states = schedule::run(plan, &lease, options, supervisor, observer)?;
+    let comparison = Comparison { opened, lease: &lease, supervisor };
+    let instance = |index: usize| {
+        let agreement = comparison.instance(index, &states[index]);
+        if plan.instances[index].point.is_empty() { agreement } else { agreement.about(&plan.label(index)) }
+    };
+    let stages = plan.stages.iter().map(|stage| (stage.name.clone(), Agreement::worst(stage.instances.clone().map(instance))));
+    Ok(stages.chain(comparison.page(render)?.map(|agreement| (PAGE.into(), agreement))).collect())
+}

@@ -1,0 +1,128 @@
+//! Opening an archive, and checking that it is whole and agrees with itself.
+
+use super::{Archived, FORMAT, INDEX, Index, bag, ro_crate};
+use crate::engine::Error;
+use crate::engine::files::{self, At, hash_file};
+use crate::engine::kind::Kind;
+use crate::engine::plan::{Plan, label};
+use crate::engine::publish::{self, PAGE};
+use crate::engine::recipe::Recipe;
+use crate::engine::schedule::State;
+use crate::engine::source::Source;
+use crate::engine::store::{Entry, content_hash};
+use std::collections::BTreeMap;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// A sound archive, unpacked in a temporary folder.
+pub struct Opened {
+    folder: tempfile::TempDir,
+    pub(super) index: Index,
+    /// The names of its files, below `data/`.
+    pub(super) payload: Vec<String>,
+    pub plan: Plan,
+    /// The plan's instances, with the archived outputs.
+    pub(super) states: Vec<State>,
+}
+
+impl Opened {
+    /// Checks every hash and derives every key. The inner error lists all that is wrong. It runs nothing.
+    pub fn check(path: &Path, max_size: u64, kinds: &'static [Kind]) -> Result<Result<Self, Vec<String>>, Error> {
+        let folder = tempfile::tempdir()?;
+        let found = bag::unpack(path, folder.path(), max_size)?;
+        let (problems, data) = (bag::check(folder.path(), &found), folder.path().join("data"));
+        if !problems.is_empty() {
+            return Ok(Err(problems));
+        }
+        let index = read_index(&data.join(INDEX)).map_err(|cause| Error::Input(format!("{}: data/{INDEX}: {cause}", path.display())))?;
+        let in_archive = |error: Error| Error::Input(error.to_string().replace(&*folder.path().to_string_lossy(), &path.to_string_lossy()));
+        for (name, _) in index.instances.iter().flat_map(|archived| &archived.recipe.files).filter(|(name, file)| file.executable && found.contains_key(&format!("data/experiment/{name}"))) {
+            let path = data.join("experiment").join(name);
+            std::fs::set_permissions(&path, PermissionsExt::from_mode(0o755)).at(&path)?;
+        }
+        let plan = Source::read(&data.join("experiment").join(&index.experiment), &index.overrides).and_then(|source| Plan::new(source, kinds)).map_err(in_archive)?;
+        let payload = found.keys().filter_map(|name| name.strip_prefix("data/")).map(Into::into).collect();
+        let mut opened = Self { folder, index, payload, plan, states: Vec::new() };
+        let mut problems = opened.check_keys();
+        problems.extend(opened.match_experiment().err());
+        problems.extend(opened.check_files());
+        Ok(if problems.is_empty() { Ok(opened) } else { Err(problems) })
+    }
+
+    /// How many files and instances were checked, and the claims of the experiment that the archived results break.
+    pub fn summary(&self) -> (usize, usize, Vec<String>) {
+        let broken = |(index, state): (usize, &State)| state.claims.iter().filter(|claim| !claim.holds).map(|claim| format!("{}: {} is broken by {}", self.plan.label(index), claim.claim, claim.found)).collect::<Vec<_>>();
+        (self.payload.len(), self.index.instances.len(), self.states.iter().enumerate().flat_map(broken).collect())
+    }
+
+    pub(super) fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join("data").join(name)
+    }
+
+    pub(super) fn entry(&self, Archived { key, outputs, .. }: &Archived) -> Entry {
+        Entry { key: key.clone(), folder: self.path("stages").join(key), outputs: outputs.clone(), content: content_hash(outputs) }
+    }
+
+    /// Each key is the hash of its recipe, in which each input is the hash of an earlier instance's outputs.
+    fn check_keys(&self) -> Vec<String> {
+        let contents: Vec<String> = self.index.instances.iter().map(|archived| content_hash(&archived.outputs)).collect();
+        let follows = |place: usize, Archived { key, recipe, inputs, .. }: &Archived| {
+            let inputs = inputs.iter().map(|&input| contents[..place].get(input));
+            inputs.eq(recipe.inputs.iter().map(|input| Some(&input.content))) && recipe.key() == *key
+        };
+        let unfounded = self.index.instances.iter().enumerate().filter(|(place, archived)| !follows(*place, archived));
+        unfounded.map(|(_, archived)| format!("key: that of {} does not follow from its parameters and inputs", label(&archived.stage, &archived.point))).collect()
+    }
+
+    /// The experiment file must describe these very instances.
+    fn match_experiment(&mut self) -> Result<(), String> {
+        let mismatch = |what: String| format!("experiment: the file does not describe the archived {what}");
+        if self.plan.instances.len() != self.index.instances.len() || self.plan.experiment.name != self.index.name {
+            return Err(mismatch("run".into()));
+        }
+        for (index, archived) in self.index.instances.iter().enumerate() {
+            let (stage, stored) = (self.plan.stage_of(index), &archived.recipe);
+            let derived = Recipe::new(&self.plan, index, |input| self.states[input].entry.as_ref().map(|entry| entry.content.clone()).unwrap_or_default(), &stored.versions);
+            // Another release may fill in more defaults.
+            let params = if derived.code == stored.code { derived.params } else { stored.params.clone() };
+            if stage.name != archived.stage || self.plan.instances[index].point != archived.point || (Recipe { code: stored.code.clone(), params, ..derived }) != *stored {
+                return Err(mismatch(label(&archived.stage, &archived.point)));
+            }
+            let entry = Arc::new(self.entry(archived));
+            self.states.push(State { entry: Some(entry.clone()), ..State::finished(&self.plan, index, Default::default(), None, entry) });
+        }
+        Ok(())
+    }
+
+    /// Outputs and their copies in the report have the hashes behind the keys, and nothing else is there.
+    fn check_files(&self) -> Vec<String> {
+        let outputs = self.index.instances.iter().flat_map(|archived| archived.outputs.iter().map(|(name, file)| (format!("stages/{}/{name}", archived.key), file.hash.clone())));
+        let published = publish::outputs(&self.plan, &self.states).into_iter().map(|(name, content)| (format!("report/{name}"), content.hash()));
+        let expected: Vec<(String, String)> = outputs.chain(published).collect();
+        let mut wrong = BTreeMap::new();
+        for (name, hash) in &expected {
+            match hash_file(&self.path(name)) {
+                Ok((_, found)) if found == *hash => {}
+                found => drop(wrong.insert(name, if found.is_ok() { "changed" } else { "missing" })),
+            }
+        }
+        let declared = self.plan.files.keys().chain([&self.index.experiment]).map(|name| format!("experiment/{name}"));
+        let fixed = [INDEX, ro_crate::FILE, "Cargo.lock", &format!("report/{PAGE}")].map(String::from);
+        let known: std::collections::HashSet<String> = expected.iter().map(|file| file.0.clone()).chain(declared).chain(fixed.clone()).collect();
+        wrong.extend(self.payload.iter().filter(|name| !known.contains(*name) && self.states.len() == self.plan.instances.len()).map(|name| (name, "extra")));
+        wrong.extend(fixed.iter().filter(|name| !self.payload.contains(name)).map(|name| (name, "missing")));
+        wrong.into_iter().map(|(name, how)| format!("{how}: data/{name}")).collect()
+    }
+}
+
+fn read_index(path: &Path) -> Result<Index, String> {
+    let value: serde_json::Value = serde_json::from_slice(&std::fs::read(path).map_err(|error| error.to_string())?).map_err(|error| error.to_string())?;
+    if value["format"] != FORMAT {
+        return Err(format!("the archive has format {}, and this release reads format {FORMAT}: upgrade harness", value["format"]));
+    }
+    let index: Index = serde_json::from_value(value).map_err(|error| error.to_string())?;
+    let names = index.instances.iter().flat_map(|archived| archived.outputs.keys().chain(archived.recipe.files.keys()).chain([&archived.key]));
+    names.chain([&index.experiment]).try_for_each(|name| files::check_relative(name))?;
+    Ok(index)
+}

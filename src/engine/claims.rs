@@ -1,0 +1,126 @@
+//! `expect`: claims about a stage's results.
+
+use super::kind::Results;
+use super::scope::Scope;
+use super::source::Flaw;
+use super::yaml::Node;
+use crate::text;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use std::collections::BTreeMap;
+
+/// A bound, or a value with a tolerance. For a column it must hold in every row.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Claim {
+    /// The result is less than this.
+    below: Option<f64>,
+    /// The result is more than this.
+    above: Option<f64>,
+    /// The result is this number, word or truth value.
+    value: Option<Value>,
+    /// How far from `value` it may be.
+    #[serde(default)]
+    tolerance: f64,
+    /// The same, as a fraction of `value`. The larger of the two counts.
+    #[serde(default)]
+    relative: f64,
+    /// The claim applies only where these parameters and sweep axes have these values.
+    #[serde(default)]
+    when: BTreeMap<String, Value>,
+}
+
+/// A claim that applies to one instance.
+#[derive(Clone, Debug)]
+pub struct Applied {
+    result: String,
+    claim: Claim,
+}
+
+/// A claim, checked.
+#[derive(Clone, Debug, Serialize)]
+pub struct Checked {
+    pub claim: String,
+    pub found: String,
+    pub holds: bool,
+}
+
+fn number(value: &Value) -> Option<f64> {
+    value.as_f64().or_else(|| text::number(value.as_str()?))
+}
+
+/// Equal, however the numbers and words are spelled.
+fn same(a: &Value, b: &Value) -> bool {
+    match (a, b) {
+        (Value::Array(a), Value::Array(b)) => a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same(a, b)),
+        (Value::Object(a), Value::Object(b)) => a.len() == b.len() && a.iter().all(|(key, a)| b.get(key).is_some_and(|b| same(a, b))),
+        (Value::String(a), Value::String(b)) if a.eq_ignore_ascii_case(b) => true,
+        _ => a == b || number(a).is_some_and(|a| Some(a) == number(b)),
+    }
+}
+
+/// The claims under `expect` that apply in this scope, and how many do not.
+pub fn applying(expect: &Node, scope: &Scope) -> Result<(Vec<Applied>, usize), Flaw> {
+    let (mut applied, mut others) = (Vec::new(), 0);
+    for (result, _, claims) in scope.substitute(expect, &[])?.entries() {
+        for node in claims.items() {
+            let claim: Claim = node.parse()?;
+            if claim.below.is_none() && claim.above.is_none() && claim.value.is_none() {
+                return Err(node.place.flaw("a claim needs `below`, `above` or `value`"));
+            }
+            if claim.tolerance < 0.0 || claim.relative < 0.0 {
+                return Err(node.place.flaw("a tolerance cannot be negative"));
+            }
+            let mut applies = true;
+            for (name, wanted) in &claim.when {
+                applies &= same(&scope.resolve(name, node.place_of("when"))?.json(), wanted);
+            }
+            if applies { applied.push(Applied { result: result.into(), claim }) } else { others += 1 }
+        }
+    }
+    Ok((applied, others))
+}
+
+impl Claim {
+    fn allowance(&self) -> f64 {
+        self.tolerance.max(self.relative * self.value.as_ref().and_then(number).unwrap_or(0.0).abs())
+    }
+
+    fn holds(&self, found: &Value) -> bool {
+        let near = |value: &Value| same(value, found) || number(value).zip(found.as_f64()).is_some_and(|(a, b)| (a - b).abs() <= self.allowance());
+        self.below.is_none_or(|bound| found.as_f64().is_some_and(|x| x < bound))
+            && self.above.is_none_or(|bound| found.as_f64().is_some_and(|x| x > bound))
+            && self.value.as_ref().is_none_or(near)
+    }
+}
+
+impl Applied {
+    pub fn check(&self, results: &Results) -> Checked {
+        let Self { result, claim } = self;
+        let margin = if claim.allowance() > 0.0 { format!(" ± {}", text::rounded(claim.allowance(), 2)) } else { String::new() };
+        let parts = [
+            claim.above.map(|bound| format!("> {}", text::exact(bound))),
+            claim.below.map(|bound| format!("< {}", text::exact(bound))),
+            claim.value.as_ref().map(|value| format!("= {}{margin}", text::flow(value))),
+        ];
+        let (holds, found) = match results.get(result) {
+            None => (false, text::unknown("result", result, results.keys().map(String::as_str))),
+            Some(Value::Array(rows)) => match rows.iter().find(|row| !claim.holds(row)) {
+                Some(row) => (false, text::flow(row)),
+                None if rows.is_empty() => (false, "no rows".into()),
+                None => (true, span(rows)),
+            },
+            Some(value) => (claim.holds(value), text::flow(value)),
+        };
+        Checked { claim: format!("{result} {}", parts.into_iter().flatten().collect::<Vec<_>>().join(" and ")), found, holds }
+    }
+}
+
+fn span(rows: &[Value]) -> String {
+    let numbers = || rows.iter().filter_map(Value::as_f64);
+    match numbers().reduce(f64::min).zip(numbers().reduce(f64::max)) {
+        Some((least, most)) if least < most => format!("{} to {}", text::rounded(least, 4), text::rounded(most, 4)),
+        _ => text::flow(&rows[0]),
+    }
+}

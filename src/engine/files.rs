@@ -1,0 +1,88 @@
+//! Files: hashing, safe names, and errors that say which path.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+pub trait At<T> {
+    /// Puts the path into the error's message.
+    fn at(self, path: &Path) -> io::Result<T>;
+}
+
+impl<T> At<T> for io::Result<T> {
+    fn at(self, path: &Path) -> io::Result<T> {
+        self.map_err(|error| io::Error::new(error.kind(), format!("{}: {error}", path.display())))
+    }
+}
+
+/// BLAKE3, in hexadecimal.
+pub fn hash(bytes: &[u8]) -> String {
+    blake3::hash(bytes).to_hex().to_string()
+}
+
+pub fn is_hash(text: &str) -> bool {
+    text.len() == 64 && text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
+}
+
+/// Copies a stream, and returns its length and hash.
+pub fn copy_hashed(mut from: impl Read, mut to: impl Write) -> io::Result<(u64, String)> {
+    let (mut hasher, mut buffer) = (blake3::Hasher::new(), [0; 1 << 15]);
+    loop {
+        match from.read(&mut buffer) {
+            Ok(0) => return Ok((hasher.count(), hasher.finalize().to_hex().to_string())),
+            Ok(count) => to.write_all(&buffer[..count]).map(|()| hasher.update(&buffer[..count]))?,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+            Err(error) => return Err(error),
+        };
+    }
+}
+
+pub fn hash_file(path: &Path) -> io::Result<(u64, String)> {
+    File::open(path).and_then(|file| copy_hashed(file, io::sink())).at(path)
+}
+
+/// Creates a file, and the folders above it.
+pub fn create(path: &Path) -> io::Result<File> {
+    let with_folders = |_| path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| File::create(path));
+    File::create(path).or_else(with_folders).at(path)
+}
+
+/// A file beside `path` that takes its name only once it is whole.
+pub fn pending(path: &Path) -> io::Result<tempfile::NamedTempFile> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let permissions = std::os::unix::fs::PermissionsExt::from_mode(0o666);
+    fs::create_dir_all(folder).and_then(|()| tempfile::Builder::new().prefix(PENDING).permissions(permissions).tempfile_in(folder)).at(path)
+}
+
+/// How the names of unfinished files start.
+pub const PENDING: &str = ".harness-pending";
+
+pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let mut file = pending(path)?;
+    file.write_all(bytes).and_then(|()| file.persist(path).map(drop).map_err(|error| error.error)).at(path)
+}
+
+/// The names in a folder, sorted; none if it cannot be read.
+pub fn names_in(folder: &Path) -> Vec<String> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    let mut names: Vec<String> = entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
+    names.sort();
+    names
+}
+
+/// A name must be one plain path component.
+pub fn check_name(name: &str) -> Result<(), String> {
+    if name.is_empty() || name.len() > 100 || name.starts_with('.') || name.trim() != name || name.contains(|c: char| c.is_control() || "/\\:".contains(c)) {
+        return Err(format!("`{}` cannot be a name: use 1 to 100 characters, with no `/`, `\\` or `:`, and no leading dot", crate::text::printable(name)));
+    }
+    Ok(())
+}
+
+/// A path must stay below the folder that it is relative to.
+pub fn check_relative(path: &str) -> Result<(), String> {
+    let plain = |part: &str| !["", ".", ".."].contains(&part) && part.len() < 250 && !part.contains(|c: char| c.is_control() || c == '\\');
+    if path.split('/').all(plain) && path.len() < 1024 && path.get(1..3) != Some(":/") {
+        return Ok(());
+    }
+    Err(format!("`{}` must be a relative path that stays inside its folder, with no `..`", crate::text::printable(path)))
+}

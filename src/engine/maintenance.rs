@@ -1,0 +1,73 @@
+//! Care of the cache: its size, its integrity, and garbage collection.
+
+use super::files::{At, is_hash, names_in};
+use super::store::{Entry, LOG, MANIFEST, PINS, Store};
+use std::collections::HashSet;
+use std::time::{Duration, SystemTime};
+use std::{fs, io};
+
+pub struct Holding {
+    pub key: String,
+    pub size: u64,
+    last_used: SystemTime,
+    /// `None` if its manifest is damaged.
+    entry: Option<Entry>,
+}
+
+impl Holding {
+    pub fn is_intact(&self) -> bool {
+        self.entry.as_ref().is_some_and(Entry::is_intact)
+    }
+
+    /// Removes what was written for it. Anything else in its folder stays.
+    fn remove(&self, store: &Store) -> io::Result<()> {
+        let folder = store.entries().join(&self.key);
+        let Some(entry) = &self.entry else { return fs::remove_dir_all(&folder).at(&folder) };
+        fs::remove_file(folder.join(MANIFEST)).at(&folder)?;
+        for path in entry.outputs.keys().map(String::as_str).chain([LOG]).map(|name| folder.join(name)) {
+            let _ = fs::remove_file(&path);
+            path.ancestors().skip(1).take_while(|above| above.starts_with(&folder)).for_each(|above| drop(fs::remove_dir(above)));
+        }
+        Ok(())
+    }
+}
+
+/// Every entry, least recently used first.
+pub fn holdings(store: &Store) -> Vec<Holding> {
+    let holding = |key: String| {
+        let folder = store.entries().join(&key);
+        let manifest = folder.symlink_metadata().ok().filter(fs::Metadata::is_dir).and_then(|_| folder.join(MANIFEST).metadata().ok())?;
+        let log = folder.join(LOG).metadata().map_or(0, |log| log.len());
+        let entry = Entry::listed(folder, &key);
+        let outputs: u64 = entry.iter().flat_map(|entry| entry.outputs.values()).map(|file| file.size).sum();
+        Some(Holding { key, size: manifest.len() + log + outputs, last_used: manifest.modified().ok()?, entry })
+    };
+    let mut all: Vec<Holding> = names_in(&store.entries()).into_iter().filter(|name| is_hash(name)).filter_map(holding).collect();
+    all.sort_by_key(|holding| holding.last_used);
+    all
+}
+
+/// Removes entries unused for `age`, and then the least recently used until `size` is left. Entries
+/// that a live run uses are spared. Returns those that go, or would go.
+pub fn collect(store: &Store, age: Option<Duration>, size: Option<u64>, dry_run: bool) -> io::Result<Vec<Holding>> {
+    if !store.locks().is_dir() {
+        return Ok(Vec::new());
+    }
+    let gate = store.gate()?;
+    let _ = gate.lock();
+    let live = names_in(&store.leases()).into_iter().filter(|lease| store.is_alive(lease));
+    let pins: String = live.filter_map(|lease| fs::read_to_string(store.leases().join(lease).join(PINS)).ok()).collect();
+    let (pinned, mut doomed): (HashSet<&str>, _) = (pins.lines().collect(), holdings(store));
+    let mut total: u64 = doomed.iter().map(|holding| holding.size).sum();
+    doomed.retain(|holding| {
+        let stale = age.is_some_and(|age| holding.last_used.elapsed().unwrap_or_default() >= age);
+        let goes = !pinned.contains(holding.key.as_str()) && (stale || size.is_some_and(|size| total > size));
+        total -= if goes { holding.size } else { 0 };
+        goes
+    });
+    if !dry_run {
+        doomed.iter().try_for_each(|holding| holding.remove(store))?;
+        store.clear_dead_leases();
+    }
+    Ok(doomed)
+}

@@ -1,0 +1,86 @@
+//! Child processes, and stopping them.
+
+use rustix::process::{Pid, Signal, kill_process_group};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+use std::collections::HashSet;
+use std::io;
+use std::os::unix::process::CommandExt;
+use std::process::{Command, ExitStatus, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::time::Duration;
+
+/// Knows whether the user asked to stop, and which children to take along.
+#[derive(Default)]
+pub struct Supervisor {
+    stopping: Arc<AtomicBool>,
+    groups: Mutex<HashSet<Pid>>,
+}
+
+impl Supervisor {
+    /// From now on Ctrl-C, SIGTERM and a hang-up ask to stop, and a file size limit is a write error.
+    pub fn listening() -> io::Result<Arc<Self>> {
+        let supervisor = Self::default();
+        // Under nohup the hang-up is ignored, and must stay so. A terminal is the sign that it is not.
+        let hang_up = io::IsTerminal::is_terminal(&io::stderr()).then_some(SIGHUP);
+        for signal in [SIGINT, SIGTERM].into_iter().chain(hang_up) {
+            // A second signal ends the process at once.
+            signal_hook::flag::register_conditional_shutdown(signal, 130, supervisor.stopping.clone())?;
+            signal_hook::flag::register(signal, supervisor.stopping.clone())?;
+        }
+        signal_hook::flag::register(SIGXFSZ, Arc::default())?;
+        Ok(Arc::new(supervisor))
+    }
+
+    pub fn is_stopping(&self) -> bool {
+        self.stopping.load(Ordering::Relaxed)
+    }
+
+    fn groups(&self) -> MutexGuard<'_, HashSet<Pid>> {
+        self.groups.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Asks every child to end, and after a moment insists.
+    pub fn stop_children(&self) {
+        let signal_all = |signal| self.groups().iter().for_each(|&group| _ = kill_process_group(group, signal));
+        signal_all(Signal::TERM);
+        (0..50).take_while(|_| !self.groups().is_empty()).for_each(|_| std::thread::sleep(Duration::from_millis(10)));
+        signal_all(Signal::KILL);
+    }
+
+    /// Runs a command in a process group of its own, none of which outlives it. `None` if it ran out of time.
+    pub fn run(&self, command: &mut Command, limit: Option<Duration>) -> io::Result<Option<ExitStatus>> {
+        let mut child = command.stdin(Stdio::null()).process_group(0).spawn()?;
+        let group = Pid::from_child(&child);
+        let kill = move || _ = kill_process_group(group, Signal::KILL);
+        self.groups().insert(group);
+        if self.is_stopping() {
+            kill();
+        }
+        let (finished, alarm) = mpsc::channel::<()>();
+        let timer = limit.map(|limit| std::thread::spawn(move || (alarm.recv_timeout(limit) == Err(mpsc::RecvTimeoutError::Timeout)).then(kill)));
+        let status = child.wait();
+        drop(finished);
+        kill();
+        self.groups().remove(&group);
+        let timed_out = timer.is_some_and(|timer| timer.join().is_ok_and(|fired| fired.is_some()));
+        status.map(|status| (!timed_out).then_some(status))
+    }
+}
+
+/// A POSIX shell that runs `line`.
+pub fn shell(line: &str) -> Command {
+    let mut command = Command::new("/bin/sh");
+    command.arg("-c").arg(line);
+    command
+}
+
+/// The last 64 KiB of a log; empty if there is none.
+pub fn log_tail(path: &std::path::Path) -> String {
+    use io::{Read, Seek};
+    let mut bytes = Vec::new();
+    if let Ok(mut file) = std::fs::File::open(path) {
+        let _ = (file.seek(io::SeekFrom::End(-(1 << 16))), file.read_to_end(&mut bytes));
+    }
+    String::from_utf8_lossy(&bytes).into()
+}

@@ -1,0 +1,115 @@
+//! The record that each run leaves, in `<cache>/records-v1/<experiment>/<number>.json`.
+
+use super::files::{self, At, names_in};
+use super::kind::Results;
+use super::plan::{Plan, Point};
+use super::recipe::Recipe;
+use super::schedule::{State, Status};
+use super::store::Store;
+use super::{Error, units};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+const FORMAT: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+pub struct Record {
+    pub format: u32,
+    /// Seconds since 1970.
+    pub time: u64,
+    /// `ok`, `failed` or `interrupted`.
+    pub outcome: String,
+    pub overrides: Vec<String>,
+    pub params: BTreeMap<String, Value>,
+    pub instances: Vec<Recorded>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Recorded {
+    pub stage: String,
+    pub point: Point,
+    pub status: Status,
+    pub seconds: f64,
+    pub recipe: Option<Recipe>,
+    /// The hash of its outputs.
+    pub content: Option<String>,
+    pub results: Results,
+}
+
+impl Record {
+    pub fn new(plan: &Plan, states: &[State], outcome: &str) -> Self {
+        let recorded = |(index, state): (usize, &State)| Recorded {
+            stage: plan.stage_of(index).name.clone(),
+            point: plan.instances[index].point.clone(),
+            status: state.status,
+            seconds: (state.seconds * 1e3).round() / 1e3,
+            recipe: state.task.as_ref().map(|task| task.recipe.clone()),
+            content: state.entry.as_ref().map(|entry| entry.content.clone()),
+            // Long columns would make records large; the hash still shows that they changed.
+            results: state.results.clone().into_iter().filter(|(_, value)| value.as_array().is_none_or(|rows| rows.len() <= 32)).collect(),
+        };
+        let instances = states.iter().enumerate().map(recorded).collect();
+        Self { format: FORMAT, time: units::now(), outcome: outcome.into(), overrides: plan.source.overrides.clone(), params: plan.params.clone(), instances }
+    }
+}
+
+/// The records of one experiment, numbered from 1.
+pub struct History(PathBuf);
+
+impl History {
+    fn root(store: &Store) -> PathBuf {
+        store.root.join("records-v1")
+    }
+
+    pub fn of(store: &Store, experiment: &str) -> Self {
+        Self(Self::root(store).join(experiment))
+    }
+
+    /// The experiments that have records.
+    pub fn experiments(store: &Store) -> Vec<String> {
+        names_in(&Self::root(store))
+    }
+
+    /// Rising.
+    pub fn numbers(&self) -> Vec<u32> {
+        let mut numbers: Vec<u32> = names_in(&self.0).iter().filter_map(|name| name.strip_suffix(".json")?.parse().ok()).collect();
+        numbers.sort();
+        numbers
+    }
+
+    fn path(&self, number: u32) -> PathBuf {
+        self.0.join(format!("{number}.json"))
+    }
+
+    pub fn read(&self, number: u32) -> Result<Record, Error> {
+        let path = self.path(number);
+        let bad = |cause: String| Error::Input(format!("{}: {cause}", path.display()));
+        let bytes = std::fs::read(&path).map_err(|error| bad(format!("there is no run {number} ({error})")))?;
+        match serde_json::from_slice::<Record>(&bytes) {
+            Ok(record) if record.format == FORMAT => Ok(record),
+            Ok(record) => Err(bad(format!("the record has format {}: upgrade harness", record.format))),
+            Err(error) => Err(bad(format!("the record is damaged ({error})"))),
+        }
+    }
+
+    /// The readable ones among the last twenty, newest first.
+    pub fn recent(&self) -> impl Iterator<Item = Record> {
+        self.numbers().into_iter().rev().take(20).filter_map(|number| self.read(number).ok())
+    }
+
+    /// Stores a record under the next number that is free.
+    pub fn add(&self, record: &Record) -> io::Result<u32> {
+        let (mut file, mut number) = (files::pending(&self.path(0))?, self.numbers().last().map_or(1, |last| last.saturating_add(1)));
+        file.write_all(&serde_json::to_vec(record)?).at(&self.0)?;
+        loop {
+            match file.persist_noclobber(self.path(number)) {
+                Ok(_) => return Ok(number),
+                Err(taken) if taken.error.kind() == io::ErrorKind::AlreadyExists && number < u32::MAX => (file, number) = (taken.file, number + 1),
+                Err(other) => return Err(other.error).at(&self.0),
+            }
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! `$name` and `${name}`: parameters and sweep values, put into place.
+
+use super::source::{Flaw, Place};
+use super::yaml::{Node, Value, parse};
+use crate::text;
+use std::collections::BTreeMap;
+
+pub type Params = BTreeMap<String, Node>;
+
+/// The names that one instance can use. A sweep value hides a parameter of the same name.
+#[derive(Clone, Copy)]
+pub struct Scope<'a> {
+    pub params: &'a Params,
+    pub point: &'a [(&'a str, &'a Node)],
+}
+
+/// Parameters and axes become environment variables, so their names follow the shell's rule.
+pub fn check_identifier(name: &str, place: Place) -> Result<(), Flaw> {
+    if is_identifier(name) { Ok(()) } else { Err(place.flaw(format!("`{name}` cannot be used as `$name`: use ASCII letters, digits and `_`, and no digit first"))) }
+}
+
+fn is_identifier(name: &str) -> bool {
+    name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+}
+
+/// `name` or `name.key.0`
+fn is_reference(path: &str) -> bool {
+    path.split('.').next().is_some_and(is_identifier) && path.split('.').all(|step| is_identifier(step) || step.parse::<usize>().is_ok())
+}
+
+impl<'a> Scope<'a> {
+    pub fn find(&self, name: &str) -> Option<&'a Node> {
+        self.point.iter().find(|(axis, _)| *axis == name).map(|(_, value)| *value).or_else(|| self.params.get(name))
+    }
+
+    pub fn resolve(&self, path: &str, place: Place) -> Result<&'a Node, Flaw> {
+        let name = path.split('.').next().unwrap_or(path);
+        let known = self.point.iter().map(|(axis, _)| *axis).chain(self.params.keys().map(String::as_str));
+        let root = self.find(name).ok_or_else(|| place.flaw(text::unknown("parameter or sweep axis", name, known)))?;
+        path.split('.').skip(1).try_fold(root, |node, step| {
+            node.get(step).ok_or_else(|| place.flaw(format!("in `${path}`: {}", text::unknown("key", step, node.entries().map(|entry| entry.0)))))
+        })
+    }
+
+    /// Replaces each value that is exactly `$name`, and `${name}` inside text. `$$` starts a value with `$`.
+    /// Under the keys in `verbatim`, text is left as it is.
+    pub fn substitute(&self, node: &Node, verbatim: &[&str]) -> Result<Node, Flaw> {
+        self.replace(node, verbatim, true)
+    }
+
+    fn replace(&self, node: &Node, verbatim: &[&str], in_text: bool) -> Result<Node, Flaw> {
+        let value = match &node.value {
+            Value::List(items) => Value::List(items.iter().map(|item| self.replace(item, &[], in_text)).collect::<Result<_, _>>()?),
+            Value::Map(_) => {
+                let spliced = |name: &str| in_text && !verbatim.iter().any(|key| key.eq_ignore_ascii_case(name));
+                let entries = node.entries().map(|(name, key, value)| Ok((key.clone(), self.replace(value, &[], spliced(name))?)));
+                Value::Map(entries.collect::<Result<_, Flaw>>()?)
+            }
+            Value::Scalar { text, plain } => match text.strip_prefix('$') {
+                Some(path) if is_reference(path) => return self.resolve(path, node.place).cloned(),
+                Some(rest) if in_text && rest.starts_with('$') => Value::Scalar { text: rest.into(), plain: false },
+                _ if in_text && text.contains("${") => Value::Scalar { text: self.splice(text, node.place)?.into(), plain: *plain },
+                _ => return Ok(node.clone()),
+            },
+        };
+        Node::new(value, node.place)
+    }
+
+    fn splice(&self, template: &str, place: Place) -> Result<String, Flaw> {
+        let mut pieces = template.split("${");
+        let mut text = pieces.next().unwrap_or("").to_owned();
+        for piece in pieces {
+            match piece.split_once('}').filter(|(path, _)| is_reference(path)) {
+                Some((path, rest)) => {
+                    let value = self.resolve(path, place)?.json();
+                    // In a formula, −2 must stay one number: (-2)^2.
+                    let (open, close) = if value.as_f64().is_some_and(|x| x < 0.0) { ("(", ")") } else { ("", "") };
+                    text += &format!("{open}{}{close}{rest}", text::label(&value));
+                }
+                None => text += &format!("${{{piece}"),
+            }
+            if text.len() > 1 << 20 {
+                return Err(place.flaw("this text expands past the limit of 1 MiB"));
+            }
+        }
+        Ok(text)
+    }
+}
+
+/// The `params` mapping with each `NAME=YAML` applied, and references between parameters resolved.
+pub fn params(declared: &Node, overrides: &[String]) -> Result<Params, Flaw> {
+    let mut waiting = Params::new();
+    for (name, key, value) in declared.entries() {
+        check_identifier(name, key.place)?;
+        waiting.insert(name.into(), value.clone());
+    }
+    for assignment in overrides {
+        let unplaced = |cause: String| Flaw { place: None, cause: format!("--set {assignment}: {cause}") };
+        let (name, value) = assignment.split_once('=').ok_or_else(|| unplaced("expected NAME=YAML".into()))?;
+        let old = waiting.get(name.trim()).ok_or_else(|| unplaced(text::unknown("parameter", name, waiting.keys().map(String::as_str))))?;
+        waiting.insert(name.trim().into(), parse(value, Some(Place { overridden: true, ..old.place }))?);
+    }
+    // Each round resolves the parameters whose references are ready. A cycle is what never becomes so.
+    let mut params = Params::new();
+    for round in 0..=MAX_CHAIN {
+        let (before, mut first_flaw) = (waiting.len(), None);
+        // `${name}` is left alone here, since a parameter may hold a shell line.
+        waiting.retain(|name, node| match (Scope { params: &params, point: &[] }).replace(node, &[], false) {
+            Ok(value) => params.insert(name.clone(), value).is_some(),
+            Err(flaw) => first_flaw.get_or_insert(flaw).place.is_some(),
+        });
+        match first_flaw {
+            Some(flaw) if waiting.len() == before || round == MAX_CHAIN => {
+                let circular = waiting.keys().any(|name| flaw.cause.contains(&format!("axis `{name}`")));
+                let cause = if circular { format!("parameters refer to each other in a cycle, or more than {MAX_CHAIN} deep") } else { flaw.cause };
+                return Err(Flaw { cause, ..flaw });
+            }
+            Some(_) => {}
+            None => break,
+        }
+    }
+    Ok(params)
+}
+
+/// The longest chain of parameters that refer to each other.
+const MAX_CHAIN: usize = 64;

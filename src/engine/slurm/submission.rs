@@ -1,0 +1,66 @@
+//! A job array's folder, `<cache>/slurm-v1/<job name>/`: all that driver and workers say to each other.
+//!
+//! It is written before the array is submitted, and the job's name is unique. So whenever a driver dies,
+//! the next one can find its jobs. Each file has one writer and appears by rename: no lock is needed.
+
+use crate::engine::execute::{Failure, Task};
+use crate::engine::files::{At, names_in, write_atomically};
+use crate::engine::store::{Lease, Store};
+use crate::text::shell_word;
+use serde::{Deserialize, Serialize};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+const INDEX: &str = "submission.json";
+const PREFIX: &str = "harness-";
+
+#[derive(Serialize, Deserialize)]
+pub struct Submission {
+    /// The lease of the driver that made it.
+    pub owner: String,
+    /// The keys that each job computes.
+    pub jobs: Vec<Vec<String>>,
+}
+
+/// What a worker reports of one task: whether it computed it and in how many seconds.
+pub type Report = Result<(bool, f64), Failure>;
+
+pub fn root(store: &Store) -> PathBuf {
+    store.root.join("slurm-v1")
+}
+
+pub fn tasks_file(folder: &Path, job: usize) -> PathBuf {
+    folder.join(format!("{job}.tasks"))
+}
+
+pub fn report_name(key: &str) -> String {
+    format!("{key}.done")
+}
+
+pub fn read_json<T: serde::de::DeserializeOwned>(path: &Path) -> Option<T> {
+    serde_json::from_slice(&std::fs::read(path).ok()?).ok()
+}
+
+impl Submission {
+    /// Writes a new one, and returns its name.
+    pub fn create(lease: &Lease, jobs: &[Vec<Arc<Task>>], latency: f64) -> io::Result<String> {
+        let root = root(&lease.store);
+        let folder = std::fs::create_dir_all(&root).and_then(|()| tempfile::Builder::new().prefix(PREFIX).rand_bytes(16).tempdir_in(&root)).at(&root)?;
+        for (job, tasks) in jobs.iter().enumerate() {
+            write_atomically(&tasks_file(folder.path(), job), &serde_json::to_vec(tasks)?)?;
+        }
+        let [program, place] = [&std::env::current_exe()?, folder.path()].map(|path| shell_word(&path.to_string_lossy()));
+        let script = format!("#!/bin/sh\nexec {program} worker {place} \"${{SLURM_ARRAY_TASK_ID:-0}}\" {latency}\n");
+        write_atomically(&folder.path().join("job.sh"), script.as_bytes())?;
+        let jobs = jobs.iter().map(|tasks| tasks.iter().map(|task| task.key.clone()).collect()).collect();
+        write_atomically(&folder.path().join(INDEX), &serde_json::to_vec(&Self { owner: lease.name.clone(), jobs })?)?;
+        Ok(folder.keep().file_name().unwrap_or_default().to_string_lossy().into())
+    }
+
+    /// Those in the store whose names are `wanted`.
+    pub fn list(store: &Store, wanted: impl Fn(&str) -> bool) -> Vec<(String, Self)> {
+        let names = names_in(&root(store)).into_iter().filter(|name| name.starts_with(PREFIX) && wanted(name));
+        names.filter_map(|name| read_json(&root(store).join(&name).join(INDEX)).map(|found| (name, found))).collect()
+    }
+}

@@ -1,0 +1,66 @@
+//! What runs on a cluster's node.
+
+use super::submission::{Report, read_json, report_name, tasks_file};
+use crate::engine::Error;
+use crate::engine::execute::{Allowance, Task, execute};
+use crate::engine::files::{names_in, write_atomically};
+use crate::engine::kind::Kind;
+use crate::engine::process::Supervisor;
+use crate::engine::store::{Lease, Store};
+use std::path::Path;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+/// Looks again and again, since a network file system can show files late. Listing a folder refreshes it.
+fn patiently<T>(folder: &Path, latency: Duration, look: impl Fn() -> Option<T>) -> Option<T> {
+    let start = Instant::now();
+    loop {
+        match look() {
+            None if start.elapsed() < latency => std::thread::sleep(Duration::from_millis(500)),
+            found => return found,
+        }
+        names_in(folder);
+    }
+}
+
+fn compute(task: &Task, kinds: &[Kind], lease: &Lease, supervisor: &Supervisor, latency: Duration) -> Report {
+    let kind = kinds.iter().find(|kind| kind.name == task.recipe.kind && kind.code == task.recipe.code);
+    let kind = kind.ok_or("the program was rebuilt after this job was submitted: run again")?;
+    let input = |key: &String| patiently(&lease.store.entries(), latency, || lease.find(key)).map(Arc::new);
+    let entries: Option<Vec<_>> = task.input_keys.iter().map(input).collect();
+    let entries = entries.ok_or("the node does not see an input: put the cache on a shared file system, or raise --latency")?;
+    let cores = std::env::var("SLURM_CPUS_PER_TASK").ok().and_then(|cores| cores.parse().ok()).unwrap_or(1);
+    let start = Instant::now();
+    let (_, ran) = execute(kind, task, &entries, Allowance { cores, ..Allowance::of_this_machine() }, lease, supervisor)?;
+    Ok((ran, start.elapsed().as_secs_f64()))
+}
+
+/// Computes one job of the submission in `folder`.
+pub fn work(folder: &Path, job: usize, latency: Duration, kinds: &[Kind]) -> Result<(), Error> {
+    let path = tasks_file(folder, job);
+    let unseen = || Error::Failed(format!("{}: the node does not see it: put the cache on a shared file system", path.display()));
+    let tasks: Vec<Task> = patiently(folder, latency, || read_json(&path)).ok_or_else(unseen)?;
+    let (lease, supervisor) = (Lease::new(&Store::new(folder.ancestors().nth(2).ok_or_else(unseen)?))?, Supervisor::listening()?);
+    let watcher = supervisor.clone();
+    std::thread::spawn(move || {
+        while !watcher.is_stopping() {
+            std::thread::sleep(Duration::from_millis(50));
+        }
+        watcher.stop_children();
+        std::process::exit(130);
+    });
+    for task in &tasks {
+        eprintln!("{} {}", task.recipe.kind, task.key);
+        let report = compute(task, kinds, &lease, &supervisor, latency);
+        if let Err(failure) = &report {
+            eprintln!("{}\n{}", failure.log, failure.cause);
+            // When Slurm ends a job, a child may hear of it first. That is no failure of the stage.
+            std::thread::sleep(Duration::from_millis(500));
+        }
+        if supervisor.is_stopping() {
+            return Err(Error::Failed("the job was told to stop".into()));
+        }
+        write_atomically(&folder.join(report_name(&task.key)), &serde_json::to_vec(&report).map_err(std::io::Error::from)?)?;
+    }
+    Ok(())
+}

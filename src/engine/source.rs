@@ -1,0 +1,68 @@
+//! The text of an experiment file, and errors that point into it.
+
+use super::Error;
+use crate::text;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+const MAX_BYTES: u64 = 4 << 20;
+
+/// A line and a column, from 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Place {
+    pub line: usize,
+    pub column: usize,
+    /// The value there was replaced with `--set`.
+    pub overridden: bool,
+}
+
+impl Place {
+    pub fn flaw(self, cause: impl Into<String>) -> Flaw {
+        Flaw { place: Some(self), cause: cause.into() }
+    }
+}
+
+/// What is wrong, and where if that is known yet.
+#[derive(Debug, thiserror::Error)]
+#[error("{cause}")]
+pub struct Flaw {
+    pub place: Option<Place>,
+    pub cause: String,
+}
+
+pub struct Source {
+    pub path: PathBuf,
+    /// The file as saved.
+    pub bytes: Vec<u8>,
+    pub text: String,
+    /// Each `NAME=YAML`.
+    pub overrides: Vec<String>,
+}
+
+impl Source {
+    pub fn read(path: &Path, overrides: &[String]) -> Result<Self, Error> {
+        let refusal = |cause: String| Error::Input(format!("{}: {cause}", path.display()));
+        let mut bytes = Vec::new();
+        std::fs::File::open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes)).map_err(|error| refusal(error.to_string()))?;
+        if bytes.len() as u64 > MAX_BYTES {
+            return Err(refusal(format!("an experiment file may have at most {}", text::size(MAX_BYTES))));
+        }
+        Ok(Self { path: path.into(), text: text::decode(&bytes).map_err(refusal)?, bytes, overrides: overrides.into() })
+    }
+
+    /// Declared files are relative to this.
+    pub fn folder(&self) -> PathBuf {
+        let folder = self.path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        std::path::absolute(folder).unwrap_or_else(|_| folder.into())
+    }
+
+    /// `file:line:column: cause`, and the line with a mark.
+    pub fn error(&self, Flaw { place, cause }: Flaw) -> Error {
+        let Some(Place { line, column, overridden }) = place else { return Error::Input(format!("{}: {cause}", self.path.display())) };
+        let skipped = column.saturating_sub(80);
+        let shown: String = self.text.lines().nth(line - 1).unwrap_or("").chars().skip(skipped).take(140).collect();
+        let (gap, indent) = (" ".repeat(line.to_string().len()), " ".repeat(column - 1 - skipped));
+        let note = if overridden { " as replaced by --set" } else { "" };
+        Error::Input(format!("{}:{line}:{column}: {cause}\n  {line} | {}\n  {gap} | {indent}^{note}", self.path.display(), text::printable(&shown)))
+    }
+}
