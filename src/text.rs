@@ -34,7 +34,11 @@ pub fn number(text: &str) -> Option<f64> {
 
 /// The shortest text that reads back as the same number, with an exponent where that is easier to read.
 pub fn exact(value: f64) -> String {
-    if value == 0.0 || !value.is_finite() || (1e-4..1e16).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
+    if value == 0.0 || !value.is_finite() || (1e-4..1e16).contains(&value.abs()) {
+        format!("{value}")
+    } else {
+        format!("{value:e}")
+    }
 }
 
 /// A number for a person: at most `digits` significant digits.
@@ -51,7 +55,9 @@ pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> S
     let word = word.to_lowercase();
     let distances = known.into_iter().map(|k| (strsim::damerau_levenshtein(&word, &k.to_lowercase()), k));
     match distances.min_by_key(|&(distance, _)| distance) {
-        Some((distance, nearest)) if distance <= (word.chars().count() + 1) / 3 => format!(" (did you mean `{nearest}`?)"),
+        Some((distance, nearest)) if distance <= (word.chars().count() + 1) / 3 => {
+            format!(" (did you mean `{nearest}`?)")
+        }
         _ => String::new(),
     }
 }
@@ -70,7 +76,11 @@ pub fn unknown<'a>(what: &str, word: &str, known: impl IntoIterator<Item = &'a s
 /// A size in bytes, for a person.
 pub fn size(bytes: u64) -> String {
     let unit = (bytes.max(1).ilog2() / 10).min(4);
-    format!("{} {}", rounded(bytes as f64 / 1024f64.powi(unit as i32), 3), ["B", "KiB", "MiB", "GiB", "TiB"][unit as usize])
+    format!(
+        "{} {}",
+        rounded(bytes as f64 / 1024f64.powi(unit as i32), 3),
+        ["B", "KiB", "MiB", "GiB", "TiB"][unit as usize]
+    )
 }
 
 /// Text with control characters replaced, so that it cannot steer a terminal.
@@ -89,7 +99,10 @@ pub fn flow(value: &Value) -> String {
         Value::String(text) => text.clone(),
         Value::Number(number) if number.is_f64() => number.as_f64().map(exact).unwrap_or_default(),
         Value::Array(items) => format!("[{}]", items.iter().map(flow).collect::<Vec<_>>().join(", ")),
-        Value::Object(fields) => format!("{{{}}}", fields.iter().map(|(key, value)| format!("{key}: {}", flow(value))).collect::<Vec<_>>().join(", ")),
+        Value::Object(fields) => format!(
+            "{{{}}}",
+            fields.iter().map(|(key, value)| format!("{key}: {}", flow(value))).collect::<Vec<_>>().join(", ")
+        ),
         other => other.to_string(),
     }
 }
@@ -102,6 +115,12 @@ pub fn shell_word(text: &str) -> String {
 
 /// Text as part of a URL's path.
 pub fn percent_encoded(path: &str) -> String {
-    let encode = |byte: u8| if byte.is_ascii_alphanumeric() || b"-._~/=,".contains(&byte) { char::from(byte).into() } else { format!("%{byte:02X}") };
+    let encode = |byte: u8| {
+        if byte.is_ascii_alphanumeric() || b"-._~/=,".contains(&byte) {
+            char::from(byte).into()
+        } else {
+            format!("%{byte:02X}")
+        }
+    };
     path.bytes().map(encode).collect()
 }

@@ -52,7 +52,8 @@ pub fn weighted_functions(basis: &Basis, form: impl Fn(usize, usize, usize) -> f
     for n in 0..functions.ncols() {
         let function = functions.col_as_slice(n);
         for (value, (first, form)) in weighted.col_as_slice_mut(n).iter_mut().zip(&rows) {
-            *value = form[0] * function[*first] + form[1] * function[first + LANES] + form[2] * function[first + 2 * LANES];
+            *value =
+                form[0] * function[*first] + form[1] * function[first + LANES] + form[2] * function[first + 2 * LANES];
         }
     }
     weighted
@@ -65,12 +66,16 @@ fn blocks(problem: &Problem, basis: &Basis) -> [Mat<f64>; 3] {
         for (form, (_, solid_angle)) in output.chunks(ENTRIES).zip(&grid.points) {
             add_scaled(integrals.as_flattened_mut(), *solid_angle, form.as_flattened());
         }
-        let form = |lane: usize, l| grid.two_jets.sphere.mean_form(|a, b| integrals[entry(a, b)][lane], grid.radii(group)[lane], l);
+        let form = |lane: usize, l| {
+            grid.two_jets.sphere.mean_form(|a, b| integrals[entry(a, b)][lane], grid.radii(group)[lane], l)
+        };
         std::array::from_fn::<_, LANES, _>(|lane| [0, 1, 2].map(|l| form(lane, l)))
     });
     // The coefficients of the quadratic through λ = 0, 2 and 6.
     [[1.0, 0.0, 0.0], [-2.0 / 3.0, 0.75, -1.0 / 12.0], [1.0 / 12.0, -0.125, 1.0 / 24.0]].map(|weights| {
-        let form = |node: usize, i: usize, j: usize| (0..3).map(|l| weights[l] * forms[node / LANES][node % LANES][l][i][j]).sum();
+        let form = |node: usize, i: usize, j: usize| {
+            (0..3).map(|l| weights[l] * forms[node / LANES][node % LANES][l][i][j]).sum()
+        };
         product(grid.two_jets.radial.transpose(), weighted_functions(basis, form).as_ref())
     })
 }
@@ -78,6 +83,8 @@ fn blocks(problem: &Problem, basis: &Basis) -> [Mat<f64>; 3] {
 /// ∫ Φₙ ω ρˡ ρ² dρ: the radial part of the conditions ∫ u ω d³x = 0 (l = 0) and ∫ u xᵏ ω d³x = 0 (l = 1).
 pub fn moment_condition(basis: &Basis, l: usize) -> Vec<f64> {
     let rule = &basis.grid.rule;
-    let weights = Mat::from_fn(rule.radii.len(), 1, |i, _| rule.measure[i] * rule.terms[i].weight[0] * rule.radii[i].powi(l as i32));
+    let weights = Mat::from_fn(rule.radii.len(), 1, |i, _| {
+        rule.measure[i] * rule.terms[i].weight[0] * rule.radii[i].powi(l as i32)
+    });
     flatten(product(basis.grid.values.radial.transpose(), weights.as_ref()).as_ref())
 }

@@ -45,7 +45,14 @@ pub struct Discretisation {
 impl Discretisation {
     /// These band-limits, with the default polynomials and scheme.
     pub fn new(radial: usize, angular: usize) -> Self {
-        Self { radial, angular, polynomials: Default::default(), scheme: Default::default(), instructions: Default::default(), data_terms: 0 }
+        Self {
+            radial,
+            angular,
+            polynomials: Default::default(),
+            scheme: Default::default(),
+            instructions: Default::default(),
+            data_terms: 0,
+        }
     }
 
     pub(crate) fn modes(&self, symmetry: Symmetry) -> Modes {
@@ -63,7 +70,11 @@ impl Discretisation {
 
     /// The radial rules of the solver's grid and of the grid that checks it. They share no node.
     pub(crate) fn rules(&self, problem: &Problem) -> Result<[RadialRule; 2], Invalid> {
-        require!((4..=MAX_RADIAL).contains(&self.radial), "the radial band-limit must lie between 4 and {MAX_RADIAL}, not {}", self.radial)?;
+        require!(
+            (4..=MAX_RADIAL).contains(&self.radial),
+            "the radial band-limit must lie between 4 and {MAX_RADIAL}, not {}",
+            self.radial
+        )?;
         require!(
             problem.symmetry() == Symmetry::Spherical || (2..=MAX_ANGULAR).contains(&self.angular),
             "the angular band-limit must lie between 2 and {MAX_ANGULAR}, not {}",
@@ -73,7 +84,10 @@ impl Discretisation {
         let nodes = self.nodes().next_multiple_of(4);
         let apart = |count: &usize| count.trailing_zeros() != nodes.trailing_zeros();
         let check = ((nodes * 5 / 8).next_multiple_of(4)..).step_by(4).find(apart).unwrap_or(2 * nodes);
-        Ok([RadialRule::new(&problem.profile, nodes, self.scheme)?, RadialRule::new(&problem.profile, check, self.scheme)?])
+        Ok([
+            RadialRule::new(&problem.profile, nodes, self.scheme)?,
+            RadialRule::new(&problem.profile, check, self.scheme)?,
+        ])
     }
 
     /// Roughly the most bytes that a solve holds at once.
@@ -81,7 +95,9 @@ impl Discretisation {
         let modes = self.modes(symmetry);
         let (radial, count, nodes) = (self.radial as f64, modes.count() as f64, self.nodes() as f64);
         let sphere = (modes.band() + 2) as f64 * (2.2 * modes.orders() as f64 + 1.0);
-        let tables = 20.0 * nodes * radial + 2.0 * (modes.band() + 1) as f64 * radial * radial + 14.0 * count * modes.band() as f64;
+        let tables = 20.0 * nodes * radial
+            + 2.0 * (modes.band() + 1) as f64 * radial * radial
+            + 14.0 * count * modes.band() as f64;
         let per_point = if solver == Solver::Exterior { 3.0 } else { 60.0 };
         let dense = if solver.is_dense() { 5.0 * (radial * count).powi(2) + 9.0 * nodes * count * count } else { 0.0 };
         (8.0 * (tables + per_point * nodes * sphere + 2000.0 * sphere + 100.0 * radial * count + dense)) as u64

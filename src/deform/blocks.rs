@@ -18,15 +18,17 @@ pub struct Blocks {
 
 impl Blocks {
     pub fn new(basis: &Basis, assembly: &Assembly, solver: Solver) -> Result<Self, Invalid> {
-        let excluded = (0..=basis.modes.band().min(1)).filter(|_| !matches!(solver, Solver::Cholesky | Solver::DenseCholesky)).map(|l| {
-            let mut vector = match solver {
-                Solver::Exterior => moment_condition(basis, l),
-                _ => eigen(assembly.block(l).as_ref())?.1.col_as_slice(0).to_vec(),
-            };
-            let factor = vector[0].signum() / norm(&vector);
-            scale(&mut vector, factor);
-            Ok(vector)
-        });
+        let excluded = (0..=basis.modes.band().min(1))
+            .filter(|_| !matches!(solver, Solver::Cholesky | Solver::DenseCholesky))
+            .map(|l| {
+                let mut vector = match solver {
+                    Solver::Exterior => moment_condition(basis, l),
+                    _ => eigen(assembly.block(l).as_ref())?.1.col_as_slice(0).to_vec(),
+                };
+                let factor = vector[0].signum() / norm(&vector);
+                scale(&mut vector, factor);
+                Ok(vector)
+            });
         let excluded = excluded.collect::<Result<Vec<_>, Invalid>>()?;
         // Stiffening the excluded direction changes no solution, and makes the block safely definite.
         let stiffness = assembly.block(2)[(0, 0)];
@@ -34,14 +36,23 @@ impl Blocks {
             let block = assembly.block(l);
             let stiffening = |i: usize, j: usize| excluded.get(l).map_or(0.0, |v| stiffness * v[i] * v[j]);
             // Round-off can leave a block indefinite. A slightly raised diagonal still preconditions.
-            let attempt = |shift: f64| cholesky(Mat::from_fn(block.nrows(), block.ncols(), |i, j| block[(i, j)] * if i == j { 1.0 + shift } else { 1.0 } + stiffening(i, j)));
+            let attempt = |shift: f64| {
+                cholesky(Mat::from_fn(block.nrows(), block.ncols(), |i, j| {
+                    block[(i, j)] * if i == j { 1.0 + shift } else { 1.0 } + stiffening(i, j)
+                }))
+            };
             [1e-15, 1e-13, 1e-11].into_iter().fold(attempt(0.0), |found, shift| found.or_else(|_| attempt(shift)))
         };
         Ok(Self { factors: (0..=basis.modes.band()).into_par_iter().map(factor).collect::<Result<_, _>>()?, excluded })
     }
 
     /// Applies `operation` with each l's factor to the matrix whose columns are that l's modes.
-    fn by_degree(&self, basis: &Basis, vector: &[f64], operation: impl Fn(&Mat<f64>, Mat<f64>) -> Mat<f64> + Sync) -> Vec<f64> {
+    fn by_degree(
+        &self,
+        basis: &Basis,
+        vector: &[f64],
+        operation: impl Fn(&Mat<f64>, Mat<f64>) -> Mat<f64> + Sync,
+    ) -> Vec<f64> {
         let (modes, radial) = (basis.modes, basis.radial());
         let input = columns(&vector[..basis.unknowns()], radial);
         let one_degree = |(l, factor): (usize, &Mat<f64>)| {

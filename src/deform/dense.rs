@@ -16,7 +16,8 @@ use rayon::prelude::*;
 
 /// The lower triangle of A, by sum factorisation: first over each sphere, then over the radius.
 pub fn matrix(basis: &Basis, gram: &Gram) -> Mat<f64> {
-    let angular: Vec<Mat<f64>> = (0..basis.grid.groups()).into_par_iter().flat_map_iter(|group| angular_integrals(basis, gram, group)).collect();
+    let angular: Vec<Mat<f64>> =
+        (0..basis.grid.groups()).into_par_iter().flat_map_iter(|group| angular_integrals(basis, gram, group)).collect();
     let (radial, modes) = (basis.radial(), basis.modes.count());
     let mut matrix = Mat::zeros(basis.unknowns(), basis.unknowns());
     for (row, column) in (0..modes).flat_map(|row| (0..=row).map(move |column| (row, column))) {
@@ -42,7 +43,8 @@ fn angular_integrals(basis: &Basis, gram: &Gram, group: usize) -> Vec<Mat<f64>> 
                 let jet = sphere.jet(&fields, point, lane, 0.0).0;
                 for a in 0..10 {
                     jets[lane][(10 * point + a, column)] = jet[a];
-                    contracted[lane][(10 * point + a, column)] = solid_angle * (0..10).map(|b| form[entry(a, b)][lane] * jet[b]).sum::<f64>();
+                    contracted[lane][(10 * point + a, column)] =
+                        solid_angle * (0..10).map(|b| form[entry(a, b)][lane] * jet[b]).sum::<f64>();
                 }
             }
         }
@@ -55,9 +57,19 @@ fn angular_integrals(basis: &Basis, gram: &Gram, group: usize) -> Vec<Mat<f64>> 
 pub fn eigen(matrix: MatRef<f64>) -> Result<(Vec<f64>, Mat<f64>), Invalid> {
     let order = matrix.nrows();
     let (mut values, mut vectors) = (Diag::zeros(order), Mat::zeros(order, order));
-    let mut room = MemBuffer::new(self_adjoint_evd_scratch::<f64>(order, ComputeEigenvectors::Yes, Par::Seq, Default::default()));
-    self_adjoint_evd(matrix, values.as_mut(), Some(vectors.as_mut()), Par::Seq, MemStack::new(&mut room), Default::default())
-        .map_err(|_| Invalid("the weak form's matrix could not be decomposed: check that the background is smooth and finite".into()))?;
+    let mut room =
+        MemBuffer::new(self_adjoint_evd_scratch::<f64>(order, ComputeEigenvectors::Yes, Par::Seq, Default::default()));
+    self_adjoint_evd(
+        matrix,
+        values.as_mut(),
+        Some(vectors.as_mut()),
+        Par::Seq,
+        MemStack::new(&mut room),
+        Default::default(),
+    )
+    .map_err(|_| {
+        Invalid("the weak form's matrix could not be decomposed: check that the background is smooth and finite".into())
+    })?;
     Ok((values.column_vector().iter().copied().collect(), vectors))
 }
 

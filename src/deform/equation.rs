@@ -5,7 +5,7 @@ use super::pointwise::{deform, goal};
 use super::{Problem, Target};
 use crate::geometry::{Chart, Connection, Function, Symmetric};
 use crate::spectral::matrix::largest;
-use crate::spectral::{Jet, LANES, Lanes, Scalar, TwoJet};
+use crate::spectral::{Jet, LANES, Lanes, TwoJet};
 
 /// R[ḡ + h] = target, on one grid.
 pub struct Equation<'a> {
@@ -31,18 +31,27 @@ pub struct Residual {
 struct Curvature<'a>(&'a Problem);
 
 impl Curvature<'_> {
-    fn record<T: Lanes>(spheres: &mut Spheres<T>, point: usize, e: &Symmetric<TwoJet<Jet<T, 1>>>, background_determinant: Option<T>) {
+    fn record<T: Lanes>(
+        spheres: &mut Spheres<T>,
+        point: usize,
+        e: &Symmetric<TwoJet<Jet<T, 1>>>,
+        background_determinant: Option<T>,
+    ) {
         let connection = Connection::new(e);
-        spheres.radius.lift(0.0).vectorized(#[inline(always)] || {
-            let (g, determinant) = (&connection.metric, connection.determinant.value());
-            let second = e[(0, 0)].hessian[2][2] * e[(0, 0)].hessian[2][2] + e[(2, 2)].hessian[0][0] * e[(2, 2)].hessian[0][0];
-            spheres.store(point, 0, connection.scalar_curvature().value());
-            spheres.store(point, 1, background_determinant.unwrap_or(determinant).root());
-            spheres.store(point, 2, second.value().root());
-            spheres.store(point, 3, g[(0, 0)].value());
-            spheres.store(point, 4, (g[(0, 0)] * g[(1, 1)] - g[(0, 1)] * g[(0, 1)]).value());
-            spheres.store(point, 5, determinant);
-        });
+        spheres.radius.lift(0.0).vectorized(
+            #[inline(always)]
+            || {
+                let (g, determinant) = (&connection.metric, connection.determinant.value());
+                let second = e[(0, 0)].hessian[2][2] * e[(0, 0)].hessian[2][2]
+                    + e[(2, 2)].hessian[0][0] * e[(2, 2)].hessian[0][0];
+                spheres.store(point, 0, connection.scalar_curvature().value());
+                spheres.store(point, 1, background_determinant.unwrap_or(determinant).root());
+                spheres.store(point, 2, second.value().root());
+                spheres.store(point, 3, g[(0, 0)].value());
+                spheres.store(point, 4, (g[(0, 0)] * g[(1, 1)] - g[(0, 1)] * g[(0, 1)]).value());
+                spheres.store(point, 5, determinant);
+            },
+        );
     }
 }
 
@@ -55,13 +64,21 @@ impl Kernel for Curvature<'_> {
         if !spheres.has_potential() {
             let chart = Chart::<T, 10>::on_sphere(spheres.radius);
             let sampler = background.sampler(shell, chart.radius);
-            return spheres.each_point(chart, |spheres, point, chart| Self::record(spheres, point, &sampler.deviation(chart).map(Jet::expand), None));
+            return spheres.each_point(chart, |spheres, point, chart| {
+                Self::record(spheres, point, &sampler.deviation(chart).map(Jet::expand), None)
+            });
         }
         let chart = Chart::<T, 35>::on_sphere(spheres.radius);
-        let (sampler, weight) = (background.sampler(shell, chart.radius), chart.radius.truncated::<10>().compose(&spheres.weight));
+        let (sampler, weight) =
+            (background.sampler(shell, chart.radius), chart.radius.truncated::<10>().compose(&spheres.weight));
         spheres.each_point(chart, |spheres, point, chart| {
             let deformed = deform(&sampler, chart, &weight, &spheres.potential(point));
-            Self::record(spheres, point, &deformed.deviation.map(Jet::expand), Some(deformed.background.connection.determinant.value()));
+            Self::record(
+                spheres,
+                point,
+                &deformed.deviation.map(Jet::expand),
+                Some(deformed.background.connection.determinant.value()),
+            );
         });
     }
 }
@@ -74,14 +91,18 @@ impl Kernel for Goal<'_> {
     fn run<T: Lanes>(&self, mut spheres: Spheres<T>) {
         let chart = Chart::<T, 35>::on_sphere(spheres.radius);
         let sampler = self.0.background.sampler(self.0.shell(), chart.radius);
-        let (weight, envelope) = (chart.radius.truncated().compose(&spheres.weight), chart.radius.compose(&spheres.envelope));
-        spheres.each_point(chart, |spheres, point, chart| spheres.store(point, 0, goal(self.0, &sampler, chart, &weight, &envelope)));
+        let (weight, envelope) =
+            (chart.radius.truncated().compose(&spheres.weight), chart.radius.compose(&spheres.envelope));
+        spheres.each_point(chart, |spheres, point, chart| {
+            spheres.store(point, 0, goal(self.0, &sampler, chart, &weight, &envelope))
+        });
     }
 }
 
 impl<'a> Equation<'a> {
     pub fn new(problem: &Problem, grid: &'a Grid) -> Self {
-        let goal = (!matches!(problem.target, Target::ScalarFlat)).then(|| grid.map(&Goal(problem), None, |_, values| values.to_vec()));
+        let goal = (!matches!(problem.target, Target::ScalarFlat))
+            .then(|| grid.map(&Goal(problem), None, |_, values| values.to_vec()));
         Self { grid, goal }
     }
 
@@ -110,7 +131,8 @@ impl<'a> Equation<'a> {
             (expansion.sphere.analyse(&mut fields), (worst, scale, positive))
         });
         let (moments, summaries): (Vec<_>, Vec<_>) = groups.into_iter().unzip();
-        let profile: Vec<_> = self.grid.rule.radii.iter().copied().zip(summaries.iter().flat_map(|summary| summary.0)).collect();
+        let profile: Vec<_> =
+            self.grid.rule.radii.iter().copied().zip(summaries.iter().flat_map(|summary| summary.0)).collect();
         Residual {
             largest: largest(profile.iter().map(|sphere| sphere.1)),
             load: expansion.project(self.grid, &moments),
@@ -139,6 +161,8 @@ impl Kernel for SeedError<'_> {
 /// max |u − u_seed| / max |u_seed| over a grid, if the target has a seed.
 pub fn seed_error(problem: &Problem, grid: &Grid, coefficients: &[f64]) -> Option<f64> {
     let Target::Seed(seed) = &problem.target else { return None };
-    let groups = grid.map(&SeedError(seed), Some(coefficients), |_, output| [0, 1].map(|channel| largest(output.iter().skip(channel).step_by(2).flatten().copied())));
+    let groups = grid.map(&SeedError(seed), Some(coefficients), |_, output| {
+        [0, 1].map(|channel| largest(output.iter().skip(channel).step_by(2).flatten().copied()))
+    });
     Some(largest(groups.iter().map(|group| group[0])) / largest(groups.iter().map(|group| group[1])))
 }

@@ -27,13 +27,16 @@ impl Kernel for Contraction<'_> {
         let (sampler, weight) = (self.0.background.sampler(self.0.shell(), chart.radius), spheres.weight[0]);
         spheres.each_point(chart, |spheres, point, chart| {
             let form = Geometry::new(&sampler.deviation(chart).map(Jet::expand)).contraction();
-            weight.vectorized(#[inline(always)] || {
-                for (a, row) in form.iter().enumerate() {
-                    for (b, &coefficient) in row[..=a].iter().enumerate() {
-                        spheres.store(point, entry(a, b), coefficient * weight);
+            weight.vectorized(
+                #[inline(always)]
+                || {
+                    for (a, row) in form.iter().enumerate() {
+                        for (b, &coefficient) in row[..=a].iter().enumerate() {
+                            spheres.store(point, entry(a, b), coefficient * weight);
+                        }
                     }
-                }
-            });
+                },
+            );
         });
     }
 }
@@ -55,21 +58,28 @@ impl OnLanes for Contract<'_> {
     type Output = ();
     fn run<T: Lanes>(self, zero: T) {
         let sphere = &self.gram.grid.two_jets.sphere;
-        zero.vectorized(#[inline(always)] || {
-            for (point, form) in self.gram.forms[self.group].as_chunks::<ENTRIES>().0.iter().enumerate() {
-                for lane in (0..LANES).step_by(T::WIDTH) {
-                    let jet = sphere.jet(self.fields, point, lane, zero);
-                    let dual = array(zero, #[inline(always)] |a| {
-                        let mut sum = zero;
-                        for b in 0..10 {
-                            sum = zero.load(&form[entry(a, b)][lane..]).times_plus(&jet.0[b], &sum);
-                        }
-                        sum
-                    });
-                    sphere.set_dual(self.fields, point, lane, &dual);
+        zero.vectorized(
+            #[inline(always)]
+            || {
+                for (point, form) in self.gram.forms[self.group].as_chunks::<ENTRIES>().0.iter().enumerate() {
+                    for lane in (0..LANES).step_by(T::WIDTH) {
+                        let jet = sphere.jet(self.fields, point, lane, zero);
+                        let dual = array(
+                            zero,
+                            #[inline(always)]
+                            |a| {
+                                let mut sum = zero;
+                                for b in 0..10 {
+                                    sum = zero.load(&form[entry(a, b)][lane..]).times_plus(&jet.0[b], &sum);
+                                }
+                                sum
+                            },
+                        );
+                        sphere.set_dual(self.fields, point, lane, &dual);
+                    }
                 }
-            }
-        });
+            },
+        );
     }
 }
 
@@ -86,6 +96,9 @@ impl<'a> Gram<'a> {
             grid.instructions.dispatch(Contract { gram: self, group, fields });
             expansion.sphere.analyse(fields)
         };
-        expansion.project(grid, &(0..grid.groups()).into_par_iter().map_init(|| expansion.sphere.fields(), moments).collect::<Vec<_>>())
+        expansion.project(
+            grid,
+            &(0..grid.groups()).into_par_iter().map_init(|| expansion.sphere.fields(), moments).collect::<Vec<_>>(),
+        )
     }
 }

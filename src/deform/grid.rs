@@ -23,7 +23,8 @@ impl RadialRule {
     pub(super) fn new(profile: &Profile, count: usize, scheme: Scheme) -> Result<Self, Invalid> {
         let rule = Quadrature::clenshaw_curtis(count, profile.weight.quadrature_power());
         let radii: Vec<f64> = rule.nodes.iter().map(|&nu| profile.shell.radius(nu)).collect();
-        let measure = radii.iter().zip(rule.weights).map(|(rho, w)| 0.5 * profile.shell.width() * w * rho * rho).collect();
+        let measure =
+            radii.iter().zip(rule.weights).map(|(rho, w)| 0.5 * profile.shell.width() * w * rho * rho).collect();
         Ok(Self { terms: scheme.tabulate(profile, &radii)?, radii, measure })
     }
 }
@@ -53,7 +54,11 @@ impl<const N: usize> Expansion<N> {
     pub fn synthesise(&self, grid: &Grid, group: usize, coefficients: &[f64], fields: &mut TermFields) {
         let coefficients = columns(coefficients, self.radial.ncols());
         let mut taylor = vec![0.0; Self::ROWS * coefficients.ncols()];
-        multiply(columns_mut(&mut taylor, Self::ROWS), self.radial.subrows(group * Self::ROWS, Self::ROWS), coefficients);
+        multiply(
+            columns_mut(&mut taylor, Self::ROWS),
+            self.radial.subrows(group * Self::ROWS, Self::ROWS),
+            coefficients,
+        );
         self.sphere.synthesise(grid.radii(group), &taylor, fields);
     }
 
@@ -90,7 +95,11 @@ pub struct Spheres<'a, T> {
 
 impl<T: Lanes> Spheres<'_, T> {
     /// Calls `visit` with each point's index, and the chart turned to that point.
-    pub fn each_point<const N: usize>(&mut self, mut chart: Chart<T, N>, mut visit: impl FnMut(&mut Self, usize, &Chart<T, N>)) {
+    pub fn each_point<const N: usize>(
+        &mut self,
+        mut chart: Chart<T, N>,
+        mut visit: impl FnMut(&mut Self, usize, &Chart<T, N>),
+    ) {
         for (point, (axes, _)) in self.grid.points.iter().enumerate() {
             chart.axes = *axes;
             visit(self, point, &chart);
@@ -130,18 +139,27 @@ impl<K: Kernel> OnLanes for Group<'_, K> {
             let load = |term: fn(&WeightTerms) -> [f64; 5]| {
                 std::array::from_fn(|k| zero.load(&std::array::from_fn::<_, LANES, _>(|i| term(&terms[i])[k])[lane..]))
             };
-            let (radius, weight, envelope) = (zero.load(&grid.radii(index)[lane..]), load(|t| t.weight), load(|t| t.envelope));
+            let (radius, weight, envelope) =
+                (zero.load(&grid.radii(index)[lane..]), load(|t| t.weight), load(|t| t.envelope));
             kernel.run(Spheres { radius, weight, envelope, grid, fields, lane, channels: K::CHANNELS, output });
         }
     }
 }
 
 impl Grid {
-    pub(super) fn new(shell: Shell, rule: RadialRule, polynomials: &Gegenbauer, modes: Modes, sphere: &SphereGrid, instructions: Instructions) -> Self {
+    pub(super) fn new(
+        shell: Shell,
+        rule: RadialRule,
+        polynomials: &Gegenbauer,
+        modes: Modes,
+        sphere: &SphereGrid,
+        instructions: Instructions,
+    ) -> Self {
         // Leibniz's rule, for the envelope times each polynomial.
         let functions: Vec<Vec<[f64; 5]>> = (rule.radii.iter().zip(&rule.terms))
             .map(|(&rho, WeightTerms { envelope, .. })| {
-                let times_envelope = |p: [f64; 5]| std::array::from_fn(|k| (0..=k).map(|j| envelope[j] * p[k - j]).sum());
+                let times_envelope =
+                    |p: [f64; 5]| std::array::from_fn(|k| (0..=k).map(|j| envelope[j] * p[k - j]).sum());
                 polynomials.taylor(shell.nu(rho), 2.0 / shell.width()).map(times_envelope).collect()
             })
             .collect();
@@ -149,7 +167,8 @@ impl Grid {
             let mut table = Mat::zeros(orders * functions.len(), functions[0].len());
             for (node, taylors) in functions.iter().enumerate() {
                 for (n, taylor) in taylors.iter().enumerate() {
-                    (0..orders).for_each(|j| table[((node / LANES * orders + j) * LANES + node % LANES, n)] = taylor[j]);
+                    (0..orders)
+                        .for_each(|j| table[((node / LANES * orders + j) * LANES + node % LANES, n)] = taylor[j]);
                 }
             }
             table
@@ -175,8 +194,15 @@ impl Grid {
 
     /// Runs `kernel` with the potential that has these coefficients, and hands each group's output to
     /// `reduce`: `LANES` numbers for each channel of each point.
-    pub fn map<K: Kernel, R: Send>(&self, kernel: &K, coefficients: Option<&[f64]>, reduce: impl Fn(usize, &[[f64; LANES]]) -> R + Sync) -> Vec<R> {
-        let room = || (coefficients.map(|_| self.four_jets.sphere.fields()), vec![0.0; self.points.len() * K::CHANNELS * LANES]);
+    pub fn map<K: Kernel, R: Send>(
+        &self,
+        kernel: &K,
+        coefficients: Option<&[f64]>,
+        reduce: impl Fn(usize, &[[f64; LANES]]) -> R + Sync,
+    ) -> Vec<R> {
+        let room = || {
+            (coefficients.map(|_| self.four_jets.sphere.fields()), vec![0.0; self.points.len() * K::CHANNELS * LANES])
+        };
         let each = |(fields, output): &mut (Option<TermFields>, Vec<f64>), index| {
             if let (Some(coefficients), Some(fields)) = (coefficients, fields.as_mut()) {
                 self.four_jets.synthesise(self, index, coefficients, fields);

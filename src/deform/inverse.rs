@@ -56,8 +56,15 @@ enum Form<'a> {
 }
 
 impl<'a> Inverse<'a> {
-    pub fn new(problem: &Problem, basis: &'a Basis, blocks: &'a Blocks, borders: &[Vec<f64>], solver: Solver) -> Result<Self, Invalid> {
-        let present = EXTERIOR_MODES.into_iter().filter(|&(l, m)| l < blocks.excluded.len() && basis.modes.index(l, m).is_some());
+    pub fn new(
+        problem: &Problem,
+        basis: &'a Basis,
+        blocks: &'a Blocks,
+        borders: &[Vec<f64>],
+        solver: Solver,
+    ) -> Result<Self, Invalid> {
+        let present =
+            EXTERIOR_MODES.into_iter().filter(|&(l, m)| l < blocks.excluded.len() && basis.modes.index(l, m).is_some());
         let excluded: Vec<Vec<f64>> = present.map(|mode| basis.embed(mode, &blocks.excluded[mode.0])).collect();
         let gram = || Gram::new(problem, &basis.grid);
         let decomposed = |dropped: usize, lambda| {
@@ -69,8 +76,10 @@ impl<'a> Inverse<'a> {
             Solver::Exterior => {
                 require!(!borders.is_empty(), "only a gluing problem has an exterior to solve for")?;
                 let solved_borders: Vec<_> = borders.iter().map(|border| blocks.solve(basis, border)).collect();
-                let schur = Mat::from_fn(borders.len(), borders.len(), |i, j| inner(&excluded[i], &solved_borders[j])).partial_piv_lu();
-                let energies = borders.iter().zip(&solved_borders).map(|(border, solved)| inner(border, solved).sqrt()).collect();
+                let schur = Mat::from_fn(borders.len(), borders.len(), |i, j| inner(&excluded[i], &solved_borders[j]))
+                    .partial_piv_lu();
+                let energies =
+                    borders.iter().zip(&solved_borders).map(|(border, solved)| inner(border, solved).sqrt()).collect();
                 Form::Bordered { conditions: excluded, solved_borders, schur, energies }
             }
             Solver::Cholesky => Form::Preconditioned(gram()),
@@ -94,7 +103,9 @@ impl<'a> Inverse<'a> {
             // A dc + B dp = b with Cᵀdc = 0, so (Cᵀ P B) dp = Cᵀ P b.
             Form::Bordered { conditions, solved_borders, schur, .. } => {
                 let mut step = precondition(load);
-                let shifts = flatten(schur.solve(Mat::from_fn(conditions.len(), 1, |i, _| inner(&conditions[i], &step))).as_ref());
+                let shifts = flatten(
+                    schur.solve(Mat::from_fn(conditions.len(), 1, |i, _| inner(&conditions[i], &step))).as_ref(),
+                );
                 solved_borders.iter().zip(&shifts).for_each(|(border, shift)| add_scaled(&mut step, -shift, border));
                 [step, shifts].concat()
             }
@@ -110,7 +121,13 @@ impl<'a> Inverse<'a> {
             Form::Decomposed { values, vectors, dropped, lambda } => {
                 let along = |vector: &[f64]| product(vectors.transpose(), columns(vector, vector.len()));
                 let (b, c, penalty) = (along(load), along(state), lambda * lambda);
-                let filtered = |k: usize, _| if k < *dropped { 0.0 } else { (values[k] * b[(k, 0)] - penalty * c[(k, 0)]) / (values[k] * values[k] + penalty) };
+                let filtered = |k: usize, _| {
+                    if k < *dropped {
+                        0.0
+                    } else {
+                        (values[k] * b[(k, 0)] - penalty * c[(k, 0)]) / (values[k] * values[k] + penalty)
+                    }
+                };
                 flatten(product(vectors.as_ref(), Mat::from_fn(values.len(), 1, filtered).as_ref()).as_ref())
             }
         }
@@ -132,7 +149,9 @@ impl<'a> Inverse<'a> {
             Form::Decomposed { vectors, .. } => {
                 let constant = self.basis.embed((0, 0), &self.blocks.excluded[0]);
                 let overlap = |vector: &&[f64]| inner(vector, &constant).abs();
-                (0..vectors.ncols().min(4)).map(|k| vectors.col_as_slice(k)).max_by(|a, b| overlap(a).total_cmp(&overlap(b)))?
+                (0..vectors.ncols().min(4))
+                    .map(|k| vectors.col_as_slice(k))
+                    .max_by(|a, b| overlap(a).total_cmp(&overlap(b)))?
             }
             _ => return None,
         };
@@ -157,7 +176,8 @@ fn deflated(kernel: &[Vec<f64>], mut load: Vec<f64>, precondition: impl Fn(&[f64
 fn near_kernel(basis: &Basis, blocks: &Blocks, gram: &Gram, mut kernel: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
     let mut before = f64::INFINITY;
     for _ in 0..50 {
-        let corrections: Vec<_> = kernel.iter().map(|v| deflated(&kernel, gram.apply(v), |load| blocks.solve(basis, load))).collect();
+        let corrections: Vec<_> =
+            kernel.iter().map(|v| deflated(&kernel, gram.apply(v), |load| blocks.solve(basis, load))).collect();
         let change = corrections.iter().map(|correction| norm(correction)).fold(0.0, f64::max);
         if change >= before {
             break;

@@ -45,7 +45,14 @@ pub struct Iteration {
 
 impl Default for Iteration {
     fn default() -> Self {
-        Self { method: Method::default(), steps: 60, tolerance: 1e-4, absolute_tolerance: None, continuation: false, filter: false }
+        Self {
+            method: Method::default(),
+            steps: 60,
+            tolerance: 1e-4,
+            absolute_tolerance: None,
+            continuation: false,
+            filter: false,
+        }
     }
 }
 
@@ -97,13 +104,16 @@ fn moved(state: &[f64], factor: f64, step: &[f64]) -> Vec<f64> {
 impl System<'_> {
     fn residual(&self, state: &[f64]) -> Residual {
         let (coefficients, shifts) = state.split_at(self.inverse.basis.unknowns());
-        self.equation.residual(&self.problem.shifted(shifts), coefficients.iter().any(|&c| c != 0.0).then_some(coefficients))
+        self.equation
+            .residual(&self.problem.shifted(shifts), coefficients.iter().any(|&c| c != 0.0).then_some(coefficients))
     }
 
     fn step(&self, state: &[f64], load: &[f64]) -> Vec<f64> {
         let (mut step, basis) = (self.inverse.step(state, load), self.inverse.basis);
         if self.iteration.filter {
-            step[..basis.unknowns()].chunks_mut(basis.radial()).for_each(|mode| mode[2 * basis.radial() / 3 + 1..].fill(0.0));
+            step[..basis.unknowns()]
+                .chunks_mut(basis.radial())
+                .for_each(|mode| mode[2 * basis.radial() / 3 + 1..].fill(0.0));
         }
         step
     }
@@ -122,7 +132,8 @@ impl System<'_> {
         let mut found = vec![0.0; 2 * here.state.len()];
         for _ in 0..40 {
             let epsilon = reach / norm(&left);
-            let mut slope = moved(&self.residual(&moved(&here.state, epsilon, &direction)).load, -1.0, &here.residual.load);
+            let mut slope =
+                moved(&self.residual(&moved(&here.state, epsilon, &direction)).load, -1.0, &here.residual.load);
             scale(&mut slope, epsilon.recip());
             let change = self.step(&direction, &slope);
             if !fit.push(self.inverse.energies(&change), [&direction[..], &change].concat()) {
@@ -177,7 +188,9 @@ impl System<'_> {
                 _ if !here.residual.positive => Some(Ending::Indefinite),
                 _ if !size.is_finite() || size > 1e4 * whole => Some(Ending::Grew),
                 _ if size <= precision * whole || (idle >= 2 && at_round_off) => Some(Ending::Settled),
-                _ if idle >= patience || taken == self.iteration.steps => Some(if size > whole { Ending::Grew } else { Ending::Stuck }),
+                _ if idle >= patience || taken == self.iteration.steps => {
+                    Some(if size > whole { Ending::Grew } else { Ending::Stuck })
+                }
                 _ => None,
             };
             if let Some(ending) = ending {
@@ -205,7 +218,8 @@ impl System<'_> {
             while reached < 1.0 && stride > 2e-3 {
                 let t = (reached + stride).min(1.0);
                 let precision = if t < 1.0 { 1e-5 } else { self.precision };
-                (last, ending) = self.settle(state.clone(), &moved(&zero, 1.0 - t, &first_load), precision, &mut history);
+                (last, ending) =
+                    self.settle(state.clone(), &moved(&zero, 1.0 - t, &first_load), precision, &mut history);
                 if ending == Ending::Settled {
                     (reached, state, stride) = (t, last.state.clone(), 1.5 * stride);
                 } else {

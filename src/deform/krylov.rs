@@ -4,7 +4,12 @@ use crate::spectral::matrix::{add_scaled, inner, norm, scale};
 
 /// Solves A x = b by preconditioned conjugate gradients, until √(rᵀ P r) has fallen by `tolerance`.
 /// It stops at 400 steps: callers measure their own residual afterwards.
-pub fn conjugate_gradients(apply: impl Fn(&[f64]) -> Vec<f64>, precondition: impl Fn(&[f64]) -> Vec<f64>, b: &[f64], tolerance: f64) -> Vec<f64> {
+pub fn conjugate_gradients(
+    apply: impl Fn(&[f64]) -> Vec<f64>,
+    precondition: impl Fn(&[f64]) -> Vec<f64>,
+    b: &[f64],
+    tolerance: f64,
+) -> Vec<f64> {
     let (mut x, mut residual, mut direction) = (vec![0.0; b.len()], b.to_vec(), precondition(b));
     let mut energy = inner(&residual, &direction);
     let goal = energy * tolerance * tolerance;

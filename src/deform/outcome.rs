@@ -2,7 +2,10 @@
 
 use super::equation::Residual;
 use super::iteration::{Ending, System};
-use super::{Assembly, Basis, Blocks, Discretisation, Equation, Inverse, Iteration, Method, Potential, Problem, Solution, Solver, Target, Verdict, relinearised};
+use super::{
+    Assembly, Basis, Blocks, Discretisation, Equation, Inverse, Iteration, Method, Potential, Problem, Solution,
+    Solver, Target, Verdict, relinearised,
+};
 use crate::geometry::Invalid;
 use crate::spectral::matrix::norm;
 
@@ -22,6 +25,8 @@ pub struct Outcome {
     pub history: Vec<f64>,
     /// Under a truncated SVD, the residual's part along the dropped monopole. It changes sign at the right mass.
     pub kernel_part: Option<f64>,
+    /// A residual below this is round-off.
+    pub(crate) floor: f64,
     /// The fraction of the way to the target that was solved.
     pub(crate) reached: f64,
     /// The share of h in the top radial functions, and in the top l.
@@ -42,24 +47,51 @@ impl Outcome {
 
 /// Assembles, factors and iterates. An error is input that cannot be tried; a solve that was tried and
 /// failed is an [`Outcome`] with a bad [`Verdict`].
-pub fn solve(problem: &Problem, discretisation: Discretisation, solver: Solver, iteration: Iteration) -> Result<Outcome, Invalid> {
+pub fn solve(
+    problem: &Problem,
+    discretisation: Discretisation,
+    solver: Solver,
+    iteration: Iteration,
+) -> Result<Outcome, Invalid> {
     let basis = Basis::new(problem, discretisation)?;
     let assembly = Assembly::new(problem, &basis);
     iterate(problem, &basis, &Blocks::new(&basis, &assembly, solver)?, &assembly.borders, solver, iteration)
 }
 
 /// Iterates with blocks that are already factored, perhaps for a slightly different exterior.
-pub fn iterate(problem: &Problem, basis: &Basis, blocks: &Blocks, borders: &[Vec<f64>], solver: Solver, iteration: Iteration) -> Result<Outcome, Invalid> {
+pub fn iterate(
+    problem: &Problem,
+    basis: &Basis,
+    blocks: &Blocks,
+    borders: &[Vec<f64>],
+    solver: Solver,
+    iteration: Iteration,
+) -> Result<Outcome, Invalid> {
     let check = Equation::new(problem, &basis.check);
     let initial = check.residual(problem, None);
     let inverse = Inverse::new(problem, basis, blocks, borders, solver)?;
     let (state, ending, history, reached, off_grid, kernel_part) = if iteration.method == Method::Relinearised {
         let (last, ending, history) = relinearised::run(problem, basis, solver, iteration.steps)?;
-        (vec![0.0; basis.unknowns()], ending, history, f64::from(ending == Ending::Settled), check.residual(&last, None), None)
+        (
+            vec![0.0; basis.unknowns()],
+            ending,
+            history,
+            f64::from(ending == Ending::Settled),
+            check.residual(&last, None),
+            None,
+        )
     } else {
         // δM can be 10⁻⁷ of the first step's scale, and is wanted to six digits or more.
-        let precision = if solver == Solver::Exterior { 1e-14 } else if solver.regularises() { 1e-11 } else { 1e-13 };
-        let run = System { problem, equation: Equation::new(problem, &basis.grid), inverse: &inverse, iteration, precision }.run();
+        let precision = if solver == Solver::Exterior {
+            1e-14
+        } else if solver.regularises() {
+            1e-11
+        } else {
+            1e-13
+        };
+        let run =
+            System { problem, equation: Equation::new(problem, &basis.grid), inverse: &inverse, iteration, precision }
+                .run();
         let (coefficients, shifts) = run.last.state.split_at(basis.unknowns());
         let off_grid = check.residual(&problem.shifted(shifts), Some(coefficients));
         (run.last.state, run.ending, run.history, run.reached, off_grid, inverse.kernel_part(&run.last.residual.load))
@@ -72,7 +104,9 @@ pub fn iterate(problem: &Problem, basis: &Basis, blocks: &Blocks, borders: &[Vec
         _ if ending == Ending::Indefinite || !off_grid.positive => Verdict::Diverged { step, positive_definite: false },
         _ if ending == Ending::Grew || !residual.is_finite() => Verdict::Diverged { step, positive_definite: true },
         Ending::Settled if residual <= allowed => Verdict::Converged,
-        Ending::Settled if !(solver.regularises() && lies_in_the_basis(basis, &off_grid)) => Verdict::UnderResolved { residual, radial_tail, angular_tail },
+        Ending::Settled if !(solver.regularises() && lies_in_the_basis(basis, &off_grid)) => {
+            Verdict::UnderResolved { residual, radial_tail, angular_tail }
+        }
         _ => Verdict::Stalled { step, residual },
     };
     let background_curvature = match (&problem.target, shifts) {
@@ -80,14 +114,32 @@ pub fn iterate(problem: &Problem, basis: &Basis, blocks: &Blocks, borders: &[Vec
         _ => Equation::scalar_flat(&basis.check).residual(&problem, None).largest,
     };
     let potential = Potential::new(problem.profile, basis.family, basis.modes, coefficients.to_vec());
-    Ok(Outcome { verdict, residual, initial_residual: initial.largest, background_curvature, history, kernel_part, reached, tails, problem, potential })
+    Ok(Outcome {
+        verdict,
+        residual,
+        initial_residual: initial.largest,
+        background_curvature,
+        history,
+        kernel_part,
+        floor: initial.floor,
+        reached,
+        tails,
+        problem,
+        potential,
+    })
 }
 
 /// Whether the lowest basis functions see the residual. One that comes from too small a basis is
 /// orthogonal to them; one that a regularised solver left is not.
 fn lies_in_the_basis(basis: &Basis, residual: &Residual) -> bool {
     let (rule, lowest) = (&basis.check.rule, basis.check.values.radial.col_as_slice(0));
-    let most: f64 = residual.profile.iter().zip(&rule.measure).zip(lowest).map(|(((_, size), measure), function)| size * measure * function.abs()).sum();
+    let most: f64 = residual
+        .profile
+        .iter()
+        .zip(&rule.measure)
+        .zip(lowest)
+        .map(|(((_, size), measure), function)| size * measure * function.abs())
+        .sum();
     residual.load.chunks(basis.radial()).any(|mode| mode[0].abs() > 1e-3 * most)
 }
 
@@ -97,6 +149,8 @@ fn tails(basis: &Basis, energies: &[f64]) -> [f64; 2] {
     let share = |squares: f64| squares.sqrt() / norm(energies).max(f64::MIN_POSITIVE);
     [
         share(modes().map(|(mode, _)| norm(&mode[radial - (radial / 8).max(2)..]).powi(2)).sum()),
-        share(modes().filter(|(_, (l, _))| band > 0 && l + 2 > band).fold(0.0, |sum, (mode, _)| sum + norm(mode).powi(2))),
+        share(
+            modes().filter(|(_, (l, _))| band > 0 && l + 2 > band).fold(0.0, |sum, (mode, _)| sum + norm(mode).powi(2)),
+        ),
     ]
 }

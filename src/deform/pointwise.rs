@@ -12,7 +12,12 @@ pub struct Deformed<T, const M: usize> {
 }
 
 /// Forms h = ω L*u. Two derivatives are spent, so `N` is two orders above `M`.
-pub fn deform<T: Scalar, const N: usize, const M: usize>(sampler: &Sampler<T, N>, chart: &Chart<T, N>, weight: &Jet<T, M>, u: &Jet<T, N>) -> Deformed<T, M> {
+pub fn deform<T: Scalar, const N: usize, const M: usize>(
+    sampler: &Sampler<T, N>,
+    chart: &Chart<T, N>,
+    weight: &Jet<T, M>,
+    u: &Jet<T, N>,
+) -> Deformed<T, M> {
     let e = sampler.deviation(chart).map(Jet::expand);
     let background = Geometry::new(&e);
     let adjoint = background.adjoint(&u.expand());
@@ -20,22 +25,32 @@ pub fn deform<T: Scalar, const N: usize, const M: usize>(sampler: &Sampler<T, N>
 }
 
 /// The scalar curvature wanted at the chart's point, given the jets of ω and of 𝒩 ω^β there.
-pub fn goal<T: Scalar>(problem: &Problem, sampler: &Sampler<T, 35>, chart: &Chart<T, 35>, weight: &Jet<T, 10>, envelope: &Jet<T, 35>) -> T {
+pub fn goal<T: Scalar>(
+    problem: &Problem,
+    sampler: &Sampler<T, 35>,
+    chart: &Chart<T, 35>,
+    weight: &Jet<T, 10>,
+    envelope: &Jet<T, 35>,
+) -> T {
     let geometry = || Geometry::<Jet<T, 10>>::new(&sampler.deviation(chart).map(Jet::expand));
     let seeded = |weight: &Jet<T, 10>, u: Jet<T, 35>| {
         let geometry = geometry();
-        geometry.connection.scalar_curvature().value() + geometry.linearised(&geometry.adjoint(&u.expand()).map(|&l| l * *weight))
+        geometry.connection.scalar_curvature().value()
+            + geometry.linearised(&geometry.adjoint(&u.expand()).map(|&l| l * *weight))
     };
     match &problem.target {
         Target::ScalarFlat => weight.value().lift(0.0),
-        Target::Weighted(f) => geometry().connection.scalar_curvature().value() + f.at(&chart.point()).value() * weight.value(),
+        Target::Weighted(f) => {
+            geometry().connection.scalar_curvature().value() + f.at(&chart.point()).value() * weight.value()
+        }
         Target::Seed(seed) => seeded(weight, *envelope * seed.at(&chart.point())),
         Target::BumpSeed(seed) => {
             // The bump underflows at the edges and its power overflows, so their values are joined first.
             let (profile, (left, right)) = (&problem.profile, problem.shell().depths(chart.radius));
             let exponent = -(left * right * 4.0).inverse() + 1.0;
             let (change, beta) = (exponent - Jet::constant(exponent.value()), profile.weight.beta);
-            let size = Jet::constant((exponent.value() * (1.0 + beta)).apply(Elementary::Exp) * profile.normalisation());
+            let size =
+                Jet::constant((exponent.value() * (1.0 + beta)).apply(Elementary::Exp) * profile.normalisation());
             let envelope = size * (left * right).power(profile.weight.alpha) * (change * beta).apply(Elementary::Exp);
             seeded(&change.apply(Elementary::Exp).truncated(), envelope * seed.at(&chart.point()))
         }

@@ -19,7 +19,13 @@ pub struct Potential {
 
 impl Potential {
     pub fn new(profile: Profile, family: f64, modes: Modes, coefficients: Vec<f64>) -> Self {
-        Self { profile, family, modes, polynomials: Gegenbauer::new(family, coefficients.len() / modes.count()), coefficients }
+        Self {
+            profile,
+            family,
+            modes,
+            polynomials: Gegenbauer::new(family, coefficients.len() / modes.count()),
+            coefficients,
+        }
     }
 
     pub fn radial(&self) -> usize {
@@ -39,10 +45,15 @@ impl Potential {
     }
 
     /// The jet of u, given `radial_part(j, mode)` at the chart's radius.
-    pub fn jet<T: Scalar, const N: usize>(&self, chart: &Chart<T, N>, radial_part: impl Fn(usize, usize) -> T) -> Jet<T, N> {
+    pub fn jet<T: Scalar, const N: usize>(
+        &self,
+        chart: &Chart<T, N>,
+        radial_part: impl Fn(usize, usize) -> T,
+    ) -> Jet<T, N> {
         let inverse = chart.radius.inverse();
         let sums = real_harmonic_sums(self.modes, &chart.global().map(|x| x * inverse), radial_part);
         let (offset, order) = (chart.radius - Jet::constant(chart.radius.value()), Jet::<T, N>::ORDER);
-        sums[..order].iter().rev().fold(sums[order], |sum, term| sum.times_plus(&offset, term)) * self.profile.envelope(chart.radius)
+        sums[..order].iter().rev().fold(sums[order], |sum, term| sum.times_plus(&offset, term))
+            * self.profile.envelope(chart.radius)
     }
 }

@@ -23,8 +23,10 @@ fn chart<const N: usize>(rho: f64, theta: f64, phi: f64) -> Chart<f64, N> {
 
 impl Probe {
     pub fn new(problem: &Problem, potential: &Potential, rho: f64, theta: f64, phi: f64) -> Self {
-        let (chart, profile, parts) = (chart::<35>(rho, theta, phi), &problem.profile, potential.radial_parts::<5>(&[rho]));
-        let (sampler, weight) = (problem.background.sampler(profile.shell, chart.radius), profile.weight(chart.radius.truncated::<10>()));
+        let (chart, profile, parts) =
+            (chart::<35>(rho, theta, phi), &problem.profile, potential.radial_parts::<5>(&[rho]));
+        let (sampler, weight) =
+            (problem.background.sampler(profile.shell, chart.radius), profile.weight(chart.radius.truncated::<10>()));
         let deformed = deform(&sampler, &chart, &weight, &potential.jet(&chart, |j, mode| parts[(j, mode)]));
         Self {
             background_curvature: deformed.background.connection.scalar_curvature().value(),
@@ -72,9 +74,13 @@ const QUANTITIES: [(&str, i32); 11] = [
 /// The value of every field at a point of the meridian φ = 0, each with its place in `QUANTITIES`.
 fn fields(problem: &Problem, potential: &Potential, rho: f64, theta: f64) -> Vec<(usize, f64)> {
     let (probe, chart) = (Probe::new(problem, potential, rho, theta, 0.0), chart::<10>(rho, theta, 0.0));
-    let form = Geometry::new(&problem.background.sampler(problem.shell(), chart.radius).deviation(&chart).map(Jet::expand)).contraction();
-    let metrics = [probe.background, probe.metric].into_iter().flat_map(|g| spin_parts(&g, rho)).map(|part| part.re).enumerate();
-    let pairs = SPIN_PARTS.iter().enumerate().flat_map(|(q, left)| SPIN_PARTS[q..].iter().map(move |right| (left, right)));
+    let form =
+        Geometry::new(&problem.background.sampler(problem.shell(), chart.radius).deviation(&chart).map(Jet::expand))
+            .contraction();
+    let metrics =
+        [probe.background, probe.metric].into_iter().flat_map(|g| spin_parts(&g, rho)).map(|part| part.re).enumerate();
+    let pairs =
+        SPIN_PARTS.iter().enumerate().flat_map(|(q, left)| SPIN_PARTS[q..].iter().map(move |right| (left, right)));
     let contractions = pairs.map(|((left_spin, left), (right_spin, right))| {
         let value = left.iter().flat_map(|(a, v)| right.iter().map(move |(b, w)| v * w * form[*a][*b])).sum();
         (8 + (right_spin - left_spin) as usize, value)
@@ -88,7 +94,8 @@ pub fn decay(problem: &Problem, potential: &Potential) -> Vec<Decay> {
     let (modes, nodes) = (Modes::axial(potential.modes.band()), potential.radial());
     let sphere = SphereGrid::new(modes, 0);
     let thetas: Vec<f64> = sphere.points().map(|point| point.0).collect();
-    let on_sphere = |nu| thetas.iter().map(|&theta| fields(problem, potential, problem.shell().radius(nu), theta)).collect();
+    let on_sphere =
+        |nu| thetas.iter().map(|&theta| fields(problem, potential, problem.shell().radius(nu), theta)).collect();
     let samples: Vec<Vec<Vec<(usize, f64)>>> = Chebyshev::nodes(nodes).into_par_iter().map(on_sphere).collect();
     let size = largest(samples.iter().flatten().flat_map(|point| point[..8].iter().map(|field| field.1)));
     let spectra = |(index, &(quantity, spin)): (usize, &(&'static str, i32))| {
@@ -98,7 +105,9 @@ pub fn decay(problem: &Problem, potential: &Potential) -> Vec<Decay> {
             let mut rows = Vec::new();
             for ring in 0..thetas.len() {
                 let values: Vec<f64> = samples.iter().map(|sphere| sphere[ring][field].1).collect();
-                by_n.iter_mut().zip(Chebyshev::interpolate(&values).coefficients()).for_each(|(sum, c)| *sum = sum.hypot(*c));
+                by_n.iter_mut()
+                    .zip(Chebyshev::interpolate(&values).coefficients())
+                    .for_each(|(sum, c)| *sum = sum.hypot(*c));
                 rows.extend(values.into_iter().chain(std::iter::repeat_n(0.0, nodes)));
             }
             let mut coefficients = vec![0.0; 2 * nodes * modes.count()];

@@ -72,12 +72,25 @@ impl Problem {
         if self.symmetry() == Symmetry::General { 4 } else { 2 }
     }
 
-    /// The problem with those parameters moved by `shifts`.
+    fn exterior_parameters(&mut self) -> Vec<&mut f64> {
+        match &mut self.background {
+            Background::Glued(Gluing { exterior: Exterior { delta_mass, centre: [x, y, z] }, .. }) => {
+                vec![delta_mass, z, x, y]
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// The problem with the first of those parameters set to `values`.
+    pub(crate) fn with_exterior(mut self, values: &[f64]) -> Self {
+        self.exterior_parameters().into_iter().zip(values).for_each(|(parameter, value)| *parameter = *value);
+        self
+    }
+
+    /// The problem with them moved by `shifts`.
     pub(crate) fn shifted(&self, shifts: &[f64]) -> Self {
         let mut shifted = self.clone();
-        if let Background::Glued(Gluing { exterior: Exterior { delta_mass, centre: [x, y, z] }, .. }) = &mut shifted.background {
-            [delta_mass, z, x, y].into_iter().zip(shifts).for_each(|(parameter, shift)| *parameter += shift);
-        }
+        shifted.exterior_parameters().into_iter().zip(shifts).for_each(|(parameter, shift)| *parameter += shift);
         shifted
     }
 }

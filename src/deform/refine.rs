@@ -5,13 +5,29 @@ use crate::geometry::Invalid;
 
 /// Solves again on larger bases while `outcome` is under-resolved, growing the axes that are `free`
 /// (radial, angular). It stops at (512, 128), at `memory` bytes, or when the residual stops falling.
-pub fn refine(problem: &Problem, mut basis: Discretisation, solver: Solver, iteration: Iteration, free: [bool; 2], memory: u64, mut outcome: Outcome) -> Result<(Discretisation, Outcome), Invalid> {
+pub fn refine(
+    problem: &Problem,
+    mut basis: Discretisation,
+    solver: Solver,
+    iteration: Iteration,
+    free: [bool; 2],
+    memory: u64,
+    mut outcome: Outcome,
+) -> Result<(Discretisation, Outcome), Invalid> {
     let mut fruitless = 0;
     while matches!(outcome.verdict, Verdict::UnderResolved { .. }) && fruitless < 2 {
         let (radial, angular) = outcome.verdict.short_axes();
-        let grown = |size: usize, short: bool, most: usize| if short { (size * 3 / 2).next_multiple_of(4).min(most).max(size) } else { size };
-        let larger = Discretisation { radial: grown(basis.radial, radial && free[0], 512), angular: grown(basis.angular, angular && free[1], 128), ..basis };
-        if (larger.radial, larger.angular) == (basis.radial, basis.angular) || larger.memory(problem.symmetry(), solver) > memory {
+        let grown = |size: usize, short: bool, most: usize| {
+            if short { (size * 3 / 2).next_multiple_of(4).min(most).max(size) } else { size }
+        };
+        let larger = Discretisation {
+            radial: grown(basis.radial, radial && free[0], 512),
+            angular: grown(basis.angular, angular && free[1], 128),
+            ..basis
+        };
+        if (larger.radial, larger.angular) == (basis.radial, basis.angular)
+            || larger.memory(problem.symmetry(), solver) > memory
+        {
             break;
         }
         let next = solve(problem, larger, solver, iteration)?;

@@ -11,8 +11,16 @@ use std::f64::consts::FRAC_PI_2;
 ///
 /// h = ω L*u holds Ric[g], so each step spends two derivatives of the metric. Between steps the metric
 /// is a pair of Chebyshev series, of twice the basis's length.
-pub fn run(problem: &Problem, basis: &Basis, solver: Solver, steps: usize) -> Result<(Problem, Ending, Vec<f64>), Invalid> {
-    require!(problem.symmetry() == Symmetry::Spherical, "`method: relinearised` is for spherical problems; use `newton`")?;
+pub fn run(
+    problem: &Problem,
+    basis: &Basis,
+    solver: Solver,
+    steps: usize,
+) -> Result<(Problem, Ending, Vec<f64>), Invalid> {
+    require!(
+        problem.symmetry() == Symmetry::Spherical,
+        "`method: relinearised` is for spherical problems; use `newton`"
+    )?;
     let (equation, shell) = (Equation::new(problem, &basis.grid), problem.shell());
     let (mut current, mut history) = (problem.clone(), Vec::<f64>::new());
     loop {
@@ -29,7 +37,8 @@ pub fn run(problem: &Problem, basis: &Basis, solver: Solver, steps: usize) -> Re
             return Ok((current, ending, history));
         }
         let blocks = Blocks::new(basis, &Assembly::new(&current, basis), solver)?;
-        let step = Inverse::new(&current, basis, &blocks, &[], solver)?.step(&vec![0.0; basis.unknowns()], &residual.load);
+        let step =
+            Inverse::new(&current, basis, &blocks, &[], solver)?.step(&vec![0.0; basis.unknowns()], &residual.load);
         let potential = Potential::new(current.profile, basis.family, basis.modes, step);
         let radii = Chebyshev::nodes(2 * basis.radial()).into_iter().map(|nu| shell.radius(nu));
         let metrics = radii.map(|rho| (rho, Probe::new(&current, &potential, rho, FRAC_PI_2, 0.0).metric));

@@ -3,7 +3,7 @@
 use super::Potential;
 use super::pointwise::deform;
 use crate::geometry::{Background, Chart, Exterior, Gluing, Shell, Symmetric};
-use crate::spectral::{Instructions, Jet, LANES, Lanes, OnLanes, Scalar};
+use crate::spectral::{Instructions, Jet, LANES, Lanes, OnLanes};
 use faer::Mat;
 use rayon::prelude::*;
 
@@ -75,7 +75,9 @@ impl Solution {
     }
 
     fn checked(points: &[[f64; 3]], metrics: Vec<Metric>) -> Result<Vec<Metric>, PointError> {
-        let finite = |(point, metric): (&[f64; 3], &Metric)| point.iter().chain(&metric.components).chain(metric.derivatives.as_flattened()).all(|x| x.is_finite());
+        let finite = |(point, metric): (&[f64; 3], &Metric)| {
+            point.iter().chain(&metric.components).chain(metric.derivatives.as_flattened()).all(|x| x.is_finite())
+        };
         match points.iter().zip(&metrics).position(|pair| !finite(pair)) {
             Some(index) => Err(PointError { index, point: points[index] }),
             None => Ok(metrics),
@@ -83,11 +85,19 @@ impl Solution {
     }
 
     fn fill(&self, points: &[[f64; 3]], derivatives: bool, metrics: &mut [Metric]) {
-        if derivatives { self.fill_to_order::<20, 4, 4>(points, metrics) } else { self.fill_to_order::<10, 1, 3>(points, metrics) }
+        if derivatives {
+            self.fill_to_order::<20, 4, 4>(points, metrics)
+        } else {
+            self.fill_to_order::<10, 1, 3>(points, metrics)
+        }
     }
 
     /// Jets of `N` terms, with `K` radial Taylor coefficients, give a metric of `M` terms.
-    fn fill_to_order<const N: usize, const M: usize, const K: usize>(&self, points: &[[f64; 3]], metrics: &mut [Metric]) {
+    fn fill_to_order<const N: usize, const M: usize, const K: usize>(
+        &self,
+        points: &[[f64; 3]],
+        metrics: &mut [Metric],
+    ) {
         let (shell, background) = (self.shell(), Background::Glued(self.gluing.clone()));
         let mut in_shell = Vec::new();
         for (index, (&point, metric)) in points.iter().zip(metrics.iter_mut()).enumerate() {
@@ -106,7 +116,12 @@ impl Solution {
             // Padding to one size gives a point the same digits whatever its neighbours.
             let batch: [[f64; 3]; BATCH] = std::array::from_fn(|i| points[indices[i.min(indices.len() - 1)]]);
             let parts = self.potential.radial_parts::<K>(&batch.map(radius));
-            let found = self.instructions.dispatch(InShell::<N, M> { background: &background, potential: &self.potential, points: &batch[..indices.len().next_multiple_of(LANES)], parts });
+            let found = self.instructions.dispatch(InShell::<N, M> {
+                background: &background,
+                potential: &self.potential,
+                points: &batch[..indices.len().next_multiple_of(LANES)],
+                parts,
+            });
             indices.iter().zip(found).for_each(|(&index, metric)| metrics[index] = metric);
         }
     }
@@ -140,11 +155,18 @@ impl<const N: usize, const M: usize> OnLanes for InShell<'_, N, M> {
     fn run<T: Lanes>(self, zero: T) -> Vec<Metric> {
         let (profile, mut metrics) = (&self.potential.profile, Vec::with_capacity(BATCH));
         for first in (0..self.points.len()).step_by(T::WIDTH) {
-            let coordinate = |axis: usize| zero.load(&std::array::from_fn::<_, LANES, _>(|lane| self.points[first + lane % T::WIDTH][axis]));
+            let coordinate = |axis: usize| {
+                zero.load(&std::array::from_fn::<_, LANES, _>(|lane| self.points[first + lane % T::WIDTH][axis]))
+            };
             let chart = Chart::<T, N>::at([0, 1, 2].map(coordinate));
-            let u = self.potential.jet(&chart, #[inline(always)] |j, mode| zero.load(&self.parts.col_as_slice(mode)[j * BATCH + first..]));
+            let u = self.potential.jet(
+                &chart,
+                #[inline(always)]
+                |j, mode| zero.load(&self.parts.col_as_slice(mode)[j * BATCH + first..]),
+            );
             let weight = profile.weight(chart.radius.truncated::<M>());
-            let deviation = deform(&self.background.sampler(profile.shell, chart.radius), &chart, &weight, &u).deviation;
+            let deviation =
+                deform(&self.background.sampler(profile.shell, chart.radius), &chart, &weight, &u).deviation;
             metrics.extend((0..T::WIDTH).map(|lane| unpack(&deviation, lane)));
         }
         metrics

@@ -16,7 +16,9 @@ fn holes(holes: &[(f64, [f64; 3])]) -> Interior {
 }
 
 fn binary(delta_mass: f64) -> Problem {
-    Problem::gluing(holes(&[(2.0, [0.0, 0.0, 2.0]), (2.0, [0.0, 0.0, -2.0])]), Shell::new(25.0, 45.0).unwrap()).unwrap().shifted(&[delta_mass])
+    Problem::gluing(holes(&[(2.0, [0.0, 0.0, 2.0]), (2.0, [0.0, 0.0, -2.0])]), Shell::new(25.0, 45.0).unwrap())
+        .unwrap()
+        .shifted(&[delta_mass])
 }
 
 fn seeded(background: Background, weight: Weight, seed: &str) -> Problem {
@@ -31,13 +33,15 @@ fn linear_error(problem: &Problem, discretisation: Discretisation, solver: Solve
     let basis = Basis::new(problem, discretisation).unwrap();
     let assembly = Assembly::new(problem, &basis);
     let blocks = Blocks::new(&basis, &assembly, solver).unwrap();
-    let step = Inverse::new(problem, &basis, &blocks, &[], solver).unwrap().step(&vec![0.0; basis.unknowns()], &assembly.load);
+    let step =
+        Inverse::new(problem, &basis, &blocks, &[], solver).unwrap().step(&vec![0.0; basis.unknowns()], &assembly.load);
     seed_error(problem, &basis.check, &step).unwrap()
 }
 
 #[test]
 fn matrix_free_product_and_blocks_match_the_dense_matrix() {
-    for (background, is_spherical) in [(Background::Conformal(function("1 + x*y/9 + z/7")), false), (spherical(), true)] {
+    for (background, is_spherical) in [(Background::Conformal(function("1 + x*y/9 + z/7")), false), (spherical(), true)]
+    {
         let problem = seeded(background, Weight::default(), "x");
         let basis = Basis::new(&problem, Discretisation::new(6, 3)).unwrap();
         let gram = Gram::new(&problem, &basis.grid);
@@ -57,9 +61,16 @@ fn matrix_free_product_and_blocks_match_the_dense_matrix() {
 
 #[test]
 fn linear_solve_recovers_its_seed_whether_or_not_the_zeros_cancel() {
-    for (width, order, alpha, beta) in [(1.2, 4.0, 2.0, -0.5), (1.2, 4.0, 3.0, -0.5), (1.2, 4.0, 2.0, -0.3), (1.5, 6.0, 1.0, -0.25), (1.2, 3.0, 2.5, -0.7)] {
+    for (width, order, alpha, beta) in [
+        (1.2, 4.0, 2.0, -0.5),
+        (1.2, 4.0, 3.0, -0.5),
+        (1.2, 4.0, 2.0, -0.3),
+        (1.5, 6.0, 1.0, -0.25),
+        (1.2, 3.0, 2.5, -0.7),
+    ] {
         let problem = seeded(spherical(), Weight::new(width, order, alpha, beta).unwrap(), "cos(3*rho)/100");
-        let discretisation = Discretisation { data_terms: 120, scheme: Scheme::Hybrid(128), ..Discretisation::new(24, 0) };
+        let discretisation =
+            Discretisation { data_terms: 120, scheme: Scheme::Hybrid(128), ..Discretisation::new(24, 0) };
         let error = linear_error(&problem, discretisation, Solver::Cholesky);
         assert!(error < 1e-9, "{order} {alpha} {beta}: {error:e}");
     }
@@ -67,17 +78,23 @@ fn linear_solve_recovers_its_seed_whether_or_not_the_zeros_cancel() {
 
 #[test]
 fn linear_solve_recovers_a_seed_with_no_symmetry() {
-    let problem = seeded(Background::Conformal(function("1 + sin(3*rho)/9 + x*y/40")), Weight::default(), "x*z + y*rho + 1");
-    let error = linear_error(&problem, Discretisation { data_terms: 80, ..Discretisation::new(8, 14) }, Solver::Cholesky);
+    let problem =
+        seeded(Background::Conformal(function("1 + sin(3*rho)/9 + x*y/40")), Weight::default(), "x*z + y*rho + 1");
+    let error =
+        linear_error(&problem, Discretisation { data_terms: 80, ..Discretisation::new(8, 14) }, Solver::Cholesky);
     assert!(error < 1e-9, "{error:e}");
-    assert!(linear_error(&problem, Discretisation { data_terms: 80, ..Discretisation::new(4, 10) }, Solver::DenseCholesky) < 1e-6);
+    assert!(
+        linear_error(&problem, Discretisation { data_terms: 80, ..Discretisation::new(4, 10) }, Solver::DenseCholesky)
+            < 1e-6
+    );
 }
 
 #[test]
 fn matrix_free_scan_point_has_the_dense_fixed_point() {
     let discretisation = Discretisation { polynomials: Polynomials::Chebyshev, ..Discretisation::new(48, 10) };
     let picard = Iteration { method: Method::Picard, tolerance: 1e-6, ..Default::default() };
-    let [fast, dense] = [Solver::Truncated, Solver::DenseTruncated(2)].map(|solver| solve(&binary(3e-4), discretisation, solver, picard).unwrap());
+    let [fast, dense] = [Solver::Truncated, Solver::DenseTruncated(2)]
+        .map(|solver| solve(&binary(3e-4), discretisation, solver, picard).unwrap());
     assert!(matches!(fast.verdict, Verdict::Stalled { .. }), "{:?}", fast.verdict);
     assert!((fast.residual / dense.residual - 1.0).abs() < 1e-5, "{} {}", fast.residual, dense.residual);
     assert!((fast.kernel_part.unwrap() / dense.kernel_part.unwrap() - 1.0).abs() < 1e-6);
@@ -87,11 +104,15 @@ fn matrix_free_scan_point_has_the_dense_fixed_point() {
 fn methods_polynomials_and_instructions_all_find_one_mass() {
     let mass = |method, polynomials, instructions| {
         let discretisation = Discretisation { polynomials, instructions, ..Discretisation::new(64, 16) };
-        let outcome = solve(&binary(0.0), discretisation, Solver::Exterior, Iteration { method, ..Default::default() }).unwrap();
+        let outcome =
+            solve(&binary(0.0), discretisation, Solver::Exterior, Iteration { method, ..Default::default() }).unwrap();
         outcome.solution().unwrap().exterior().delta_mass
     };
     let reference = mass(Method::Anderson, Polynomials::Weighted, Instructions::Simd);
-    for other in [mass(Method::Picard, Polynomials::Chebyshev, Instructions::Simd), mass(Method::Newton, Polynomials::Weighted, Instructions::Scalar)] {
+    for other in [
+        mass(Method::Picard, Polynomials::Chebyshev, Instructions::Simd),
+        mass(Method::Newton, Polynomials::Weighted, Instructions::Scalar),
+    ] {
         assert!((other - reference).abs() < 1e-13, "{other} {reference}");
     }
 }
@@ -99,17 +120,24 @@ fn methods_polynomials_and_instructions_all_find_one_mass() {
 #[test]
 fn too_small_a_basis_is_named_and_refined() {
     let (problem, iteration) = (binary(0.0), Iteration { tolerance: 1e-6, ..Default::default() });
-    let short = |radial, angular| solve(&problem, Discretisation::new(radial, angular), Solver::Exterior, iteration).unwrap();
+    let short =
+        |radial, angular| solve(&problem, Discretisation::new(radial, angular), Solver::Exterior, iteration).unwrap();
     assert_eq!(short(16, 16).verdict.short_axes(), (true, false));
     assert_eq!(short(64, 2).verdict.short_axes(), (false, true));
     assert!(short(16, 16).solution().is_none());
-    let (found, outcome) = refine(&problem, Discretisation::new(16, 4), Solver::Exterior, iteration, [true; 2], u64::MAX, short(16, 4)).unwrap();
+    let (found, outcome) =
+        refine(&problem, Discretisation::new(16, 4), Solver::Exterior, iteration, [true; 2], u64::MAX, short(16, 4))
+            .unwrap();
     assert!(outcome.verdict == Verdict::Converged && found.radial > 40 && found.angular > 4);
 }
 
 #[test]
 fn one_hole_is_already_schwarzschild() {
     let problem = Problem::gluing(holes(&[(1.0, [0.0, 0.0, 3.0])]), Shell::new(10.0, 20.0).unwrap()).unwrap();
-    let exterior = solve(&problem, Discretisation::new(32, 8), Solver::Exterior, Iteration::default()).unwrap().solution().unwrap().exterior();
+    let exterior = solve(&problem, Discretisation::new(32, 8), Solver::Exterior, Iteration::default())
+        .unwrap()
+        .solution()
+        .unwrap()
+        .exterior();
     assert!(exterior.delta_mass.abs() < 1e-13 && (exterior.centre[2] - 3.0).abs() < 1e-12);
 }

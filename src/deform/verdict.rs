@@ -49,7 +49,9 @@ impl Verdict {
     /// Which band-limits fall short: (radial, angular).
     pub(crate) fn short_axes(&self) -> (bool, bool) {
         match *self {
-            Self::UnderResolved { radial_tail, angular_tail, .. } => (radial_tail >= 0.1 * angular_tail, angular_tail > 0.1 * radial_tail),
+            Self::UnderResolved { radial_tail, angular_tail, .. } => {
+                (radial_tail >= 0.1 * angular_tail, angular_tail > 0.1 * radial_tail)
+            }
             _ => (false, false),
         }
     }
@@ -66,8 +68,12 @@ impl fmt::Display for Verdict {
                 "stalled at step {step} with residual {}. If singular values are dropped, the exterior's mass is off: use `solver: exterior`. Otherwise allow more `steps`. {EASIER}",
                 rounded(residual, 2)
             ),
-            Self::Diverged { step, positive_definite: true } => write!(f, "diverged at step {step}: the corrections grew. {EASIER}"),
-            Self::Diverged { step, .. } => write!(f, "diverged at step {step}: the metric is not positive definite. {EASIER}"),
+            Self::Diverged { step, positive_definite: true } => {
+                write!(f, "diverged at step {step}: the corrections grew. {EASIER}")
+            }
+            Self::Diverged { step, .. } => {
+                write!(f, "diverged at step {step}: the metric is not positive definite. {EASIER}")
+            }
             Self::UnderResolved { residual, radial_tail, angular_tail } => write!(
                 f,
                 "under-resolved: the residual off the grid is {}, and the coefficients' tails are {} (radial) and {} (angular). Raise {}, or use `auto`.",

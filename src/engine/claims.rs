@@ -54,7 +54,9 @@ fn number(value: &Value) -> Option<f64> {
 fn same(a: &Value, b: &Value) -> bool {
     match (a, b) {
         (Value::Array(a), Value::Array(b)) => a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same(a, b)),
-        (Value::Object(a), Value::Object(b)) => a.len() == b.len() && a.iter().all(|(key, a)| b.get(key).is_some_and(|b| same(a, b))),
+        (Value::Object(a), Value::Object(b)) => {
+            a.len() == b.len() && a.iter().all(|(key, a)| b.get(key).is_some_and(|b| same(a, b)))
+        }
         (Value::String(a), Value::String(b)) if a.eq_ignore_ascii_case(b) => true,
         _ => a == b || number(a).is_some_and(|a| Some(a) == number(b)),
     }
@@ -88,7 +90,10 @@ impl Claim {
     }
 
     fn holds(&self, found: &Value) -> bool {
-        let near = |value: &Value| same(value, found) || number(value).zip(found.as_f64()).is_some_and(|(a, b)| (a - b).abs() <= self.allowance());
+        let near = |value: &Value| {
+            same(value, found)
+                || number(value).zip(found.as_f64()).is_some_and(|(a, b)| (a - b).abs() <= self.allowance())
+        };
         self.below.is_none_or(|bound| found.as_f64().is_some_and(|x| x < bound))
             && self.above.is_none_or(|bound| found.as_f64().is_some_and(|x| x > bound))
             && self.value.as_ref().is_none_or(near)
@@ -98,13 +103,21 @@ impl Claim {
 impl Applied {
     pub fn check(&self, results: &Results) -> Checked {
         let Self { result, claim } = self;
-        let margin = if claim.allowance() > 0.0 { format!(" ± {}", text::rounded(claim.allowance(), 2)) } else { String::new() };
+        let margin = if claim.allowance() > 0.0 {
+            format!(" ± {}", text::rounded(claim.allowance(), 2))
+        } else {
+            String::new()
+        };
         let parts = [
             claim.above.map(|bound| format!("> {}", text::exact(bound))),
             claim.below.map(|bound| format!("< {}", text::exact(bound))),
             claim.value.as_ref().map(|value| format!("= {}{margin}", text::flow(value))),
         ];
-        let (holds, found) = match results.get(result) {
+        // A column needs its table's name only if another table has one like it.
+        let mut columns =
+            results.iter().filter(|(name, _)| name.rsplit_once('.').is_some_and(|(_, column)| column == result));
+        let only_column = columns.next().filter(|_| columns.next().is_none()).map(|(_, value)| value);
+        let (holds, found) = match results.get(result).or(only_column) {
             None => (false, text::unknown("result", result, results.keys().map(String::as_str))),
             Some(Value::Array(rows)) => match rows.iter().find(|row| !claim.holds(row)) {
                 Some(row) => (false, text::flow(row)),
@@ -113,7 +126,11 @@ impl Applied {
             },
             Some(value) => (claim.holds(value), text::flow(value)),
         };
-        Checked { claim: format!("{result} {}", parts.into_iter().flatten().collect::<Vec<_>>().join(" and ")), found, holds }
+        Checked {
+            claim: format!("{result} {}", parts.into_iter().flatten().collect::<Vec<_>>().join(" and ")),
+            found,
+            holds,
+        }
     }
 }
 

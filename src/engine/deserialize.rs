@@ -28,7 +28,9 @@ impl Node {
     fn expected(&self, what: &str) -> Flaw {
         self.place.flaw(match &self.value {
             _ if self.is_null() => format!("expected {what}, found nothing"),
-            Value::Scalar { text, .. } => format!("expected {what}, found `{}`", text::printable(&text.chars().take(60).collect::<String>())),
+            Value::Scalar { text, .. } => {
+                format!("expected {what}, found `{}`", text::printable(&text.chars().take(60).collect::<String>()))
+            }
             Value::List(items) => format!("expected {what}, found a list of {}", items.len()),
             Value::Map(_) => format!("expected {what}, found a mapping"),
         })
@@ -36,22 +38,33 @@ impl Node {
 
     fn number(&self) -> Result<f64, Flaw> {
         // Adding zero turns −0 into 0, so that both have one key.
-        self.text().and_then(text::number).filter(|x| x.is_finite()).map(|x| x + 0.0).ok_or_else(|| self.expected("a finite number"))
+        self.text()
+            .and_then(text::number)
+            .filter(|x| x.is_finite())
+            .map(|x| x + 0.0)
+            .ok_or_else(|| self.expected("a finite number"))
     }
 
     /// The known word that this spells, in any letter case and with `-` for `_`.
     fn word(&self, what: &str, known: &[&'static str]) -> Result<&'static str, Flaw> {
         let text = self.text().ok_or_else(|| self.expected(&format!("one of {}", known.join(", "))))?.trim();
         let folded = |word: &str| word.to_lowercase().replace('-', "_");
-        let found = known.iter().find(|word| **word == text).or_else(|| known.iter().find(|word| folded(word) == folded(text)));
+        let found =
+            known.iter().find(|word| **word == text).or_else(|| known.iter().find(|word| folded(word) == folded(text)));
         found.copied().ok_or_else(|| self.place.flaw(text::unknown(what, text, known.iter().copied())))
     }
 
-    fn visit_entries<'de, V: Visitor<'de>>(&self, fields: Option<&'static [&'static str]>, visitor: V) -> Result<V::Value, Flaw> {
+    fn visit_entries<'de, V: Visitor<'de>>(
+        &self,
+        fields: Option<&'static [&'static str]>,
+        visitor: V,
+    ) -> Result<V::Value, Flaw> {
         match &self.value {
             Value::Map(entries) => visitor.visit_map(Entries { entries, fields }),
             _ if self.is_null() => visitor.visit_map(Entries { entries: &[], fields }),
-            _ => Err(self.expected(&fields.map_or("a mapping".into(), |fields| format!("a mapping with keys among {}", fields.join(", "))))),
+            _ => Err(self.expected(
+                &fields.map_or("a mapping".into(), |fields| format!("a mapping with keys among {}", fields.join(", "))),
+            )),
         }
     }
 }
@@ -116,7 +129,8 @@ impl<'de> Deserializer<'de> for &Node {
     }
 
     fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Flaw> {
-        let word = self.word("", &["true", "yes", "on", "false", "no", "off"]).map_err(|_| self.expected("true or false"))?;
+        let word =
+            self.word("", &["true", "yes", "on", "false", "no", "off"]).map_err(|_| self.expected("true or false"))?;
         visitor.visit_bool(["true", "yes", "on"].contains(&word))
     }
 
@@ -145,18 +159,32 @@ impl<'de> Deserializer<'de> for &Node {
     }
 
     fn deserialize_tuple<V: Visitor<'de>>(self, length: usize, visitor: V) -> Result<V::Value, Flaw> {
-        if self.items().len() == length { self.deserialize_seq(visitor) } else { Err(self.expected(&format!("a list of {length}"))) }
+        if self.items().len() == length {
+            self.deserialize_seq(visitor)
+        } else {
+            Err(self.expected(&format!("a list of {length}")))
+        }
     }
 
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Flaw> {
         self.visit_entries(None, visitor)
     }
 
-    fn deserialize_struct<V: Visitor<'de>>(self, _: &'static str, fields: &'static [&'static str], visitor: V) -> Result<V::Value, Flaw> {
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Flaw> {
         self.visit_entries(Some(fields), visitor)
     }
 
-    fn deserialize_enum<V: Visitor<'de>>(self, _: &'static str, variants: &'static [&'static str], visitor: V) -> Result<V::Value, Flaw> {
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        variants: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Flaw> {
         visitor.visit_enum(StrDeserializer::new(self.word("option", variants)?))
     }
 

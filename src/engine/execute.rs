@@ -66,16 +66,28 @@ impl<'a> Work<'a> {
 }
 
 /// The entry for a task, and whether it was computed now.
-pub fn execute(kind: &Kind, task: &Task, entries: &[Arc<Entry>], allowance: Allowance, lease: &Lease, supervisor: &Supervisor) -> Result<(Entry, bool), Failure> {
+pub fn execute(
+    kind: &Kind,
+    task: &Task,
+    entries: &[Arc<Entry>],
+    allowance: Allowance,
+    lease: &Lease,
+    supervisor: &Supervisor,
+) -> Result<(Entry, bool), Failure> {
     let _lock = lease.lock(&task.key, || supervisor.is_stopping())?.ok_or("interrupted")?;
     // Another run may have made it while this one waited.
     if let Some(entry) = lease.find(&task.key).filter(|_| !task.force) {
         return Ok((entry, false));
     }
     let mut work = Work { task, allowance, lease, supervisor, outputs: Staged::new(lease)?, entries };
-    let mut run = || catch_unwind(AssertUnwindSafe(|| (kind.run)(&task.recipe.params, &mut work))).unwrap_or_else(|_| Err("an internal error: please report it".into()));
+    let mut run = || {
+        catch_unwind(AssertUnwindSafe(|| (kind.run)(&task.recipe.params, &mut work)))
+            .unwrap_or_else(|_| Err("an internal error: please report it".into()))
+    };
     match kind.style {
-        Style::Numerical => rayon::ThreadPoolBuilder::new().num_threads(allowance.cores).stack_size(16 << 20).build()?.install(run)?,
+        Style::Numerical => {
+            rayon::ThreadPoolBuilder::new().num_threads(allowance.cores).stack_size(16 << 20).build()?.install(run)?
+        }
         Style::Reporting | Style::External => run()?,
     }
     // A command that caught the signal may have left half of its outputs, and said that all was well.
@@ -88,8 +100,11 @@ pub fn execute(kind: &Kind, task: &Task, entries: &[Arc<Entry>], allowance: Allo
 impl Allowance {
     /// Every core, and three quarters of the memory that the machine, or its control group, has.
     pub fn of_this_machine() -> Self {
-        let number_in = |path: &str| std::fs::read_to_string(path).ok()?.split_whitespace().find_map(|word| word.parse::<u64>().ok());
-        let limits = [number_in("/proc/meminfo").map(|kibibytes| kibibytes << 10), number_in("/sys/fs/cgroup/memory.max")];
+        let number_in = |path: &str| {
+            std::fs::read_to_string(path).ok()?.split_whitespace().find_map(|word| word.parse::<u64>().ok())
+        };
+        let limits =
+            [number_in("/proc/meminfo").map(|kibibytes| kibibytes << 10), number_in("/sys/fs/cgroup/memory.max")];
         let memory = limits.into_iter().flatten().min().unwrap_or(8 << 30) / 4 * 3;
         Self { cores: std::thread::available_parallelism().map_or(1, usize::from), memory }
     }

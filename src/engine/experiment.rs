@@ -136,7 +136,9 @@ fn loosen(schema: &mut Value) {
         match key.as_str() {
             "properties" => part.as_object_mut().into_iter().flatten().for_each(|(_, inner)| widen(inner)),
             "items" | "additionalProperties" => widen(part),
-            "allOf" => part.as_array_mut().into_iter().flatten().filter_map(|case| case.get_mut("then")).for_each(loosen),
+            "allOf" => {
+                part.as_array_mut().into_iter().flatten().filter_map(|case| case.get_mut("then")).for_each(loosen)
+            }
             _ => {}
         }
     }

@@ -25,7 +25,9 @@ pub fn changes(path: &str, before: &Value, after: &Value) -> Vec<Change> {
             let keys: BTreeSet<&String> = a.keys().chain(b.keys()).collect();
             keys.into_iter().flat_map(|key| changes(&below(key), &before[key], &after[key])).collect()
         }
-        (Value::Array(a), Value::Array(b)) if a.len() == b.len() && (a.len() > 3 || a.iter().any(|item| item.is_object() || item.is_array())) => {
+        (Value::Array(a), Value::Array(b))
+            if a.len() == b.len() && (a.len() > 3 || a.iter().any(|item| item.is_object() || item.is_array())) =>
+        {
             (0..a.len()).flat_map(|k| changes(&below(&k.to_string()), &a[k], &b[k])).collect()
         }
         _ => vec![Change { path: path.into(), before: shown(before), after: shown(after) }],
@@ -34,7 +36,12 @@ pub fn changes(path: &str, before: &Value, after: &Value) -> Vec<Change> {
 
 /// How two recipes differ, apart from their inputs.
 fn own_causes(before: &Recipe, after: &Recipe) -> Vec<String> {
-    let worded = |what: &str, a: Value, b: Value| changes("", &a, &b).into_iter().map(|c| format!("{what} `{}` changed from {} to {}", c.path, c.before, c.after)).collect::<Vec<_>>();
+    let worded = |what: &str, a: Value, b: Value| {
+        changes("", &a, &b)
+            .into_iter()
+            .map(|c| format!("{what} `{}` changed from {} to {}", c.path, c.before, c.after))
+            .collect::<Vec<_>>()
+    };
     if before.kind != after.kind {
         return vec![format!("its kind changed from {} to {}", before.kind, after.kind)];
     }
@@ -65,8 +72,12 @@ fn input_causes(plan: &Plan, states: &[State], index: usize, before: &Recipe, af
     for (input, (_, source)) in after.inputs.iter().zip(named_inputs(plan, index)) {
         match old.remove(&name(input)) {
             None => causes.push(format!("the input {} is new", plan.label(source))),
-            Some(_) if states[source].entry.is_none() => causes.push(format!("the input {} will run first", plan.label(source))),
-            Some(content) if *content != input.content => causes.push(format!("the input {} changed", plan.label(source))),
+            Some(_) if states[source].entry.is_none() => {
+                causes.push(format!("the input {} will run first", plan.label(source)))
+            }
+            Some(content) if *content != input.content => {
+                causes.push(format!("the input {} changed", plan.label(source)))
+            }
             Some(_) => {}
         }
     }
@@ -75,8 +86,16 @@ fn input_causes(plan: &Plan, states: &[State], index: usize, before: &Recipe, af
 }
 
 /// For each pending instance, the causes, against the last run that reached it.
-pub fn causes(plan: &Plan, states: &[State], versions: &BTreeMap<String, String>, history: &History) -> Vec<Vec<String>> {
-    let mut wanted: HashMap<String, usize> = (0..states.len()).filter(|&index| states[index].status == Status::Pending).map(|index| (identity(&plan.stage_of(index).name, &plan.instances[index].point), index)).collect();
+pub fn causes(
+    plan: &Plan,
+    states: &[State],
+    versions: &BTreeMap<String, String>,
+    history: &History,
+) -> Vec<Vec<String>> {
+    let mut wanted: HashMap<String, usize> = (0..states.len())
+        .filter(|&index| states[index].status == Status::Pending)
+        .map(|index| (identity(&plan.stage_of(index).name, &plan.instances[index].point), index))
+        .collect();
     let (mut last, mut records, mut known_stages) = (HashMap::new(), history.recent(), BTreeSet::new());
     while let Some(record) = (!wanted.is_empty()).then(|| records.next()).flatten() {
         for old in record.instances.into_iter().filter(|old| old.recipe.is_some()) {
@@ -88,7 +107,12 @@ pub fn causes(plan: &Plan, states: &[State], versions: &BTreeMap<String, String>
         _ if state.status != Status::Pending => Vec::new(),
         _ if state.task.as_ref().is_some_and(|task| task.force) => vec!["it is forced".into()],
         Some(Recorded { recipe: Some(before), status, .. }) => {
-            let after = Recipe::new(plan, index, |input| states[input].entry.as_ref().map(|entry| entry.content.clone()).unwrap_or_default(), versions);
+            let after = Recipe::new(
+                plan,
+                index,
+                |input| states[input].entry.as_ref().map(|entry| entry.content.clone()).unwrap_or_default(),
+                versions,
+            );
             let causes = [own_causes(before, &after), input_causes(plan, states, index, before, &after)].concat();
             match status {
                 _ if !causes.is_empty() => causes,
@@ -109,28 +133,41 @@ fn identity(stage: &str, point: &plan::Point) -> String {
 
 /// What differs between two runs, each change with what it belongs to.
 pub fn diff(before: &Record, after: &Record) -> Vec<(String, Change)> {
-    let within = |owner: &str, changes: Vec<Change>| changes.into_iter().map(|change| (owner.to_owned(), change)).collect::<Vec<_>>();
+    let within = |owner: &str, changes: Vec<Change>| {
+        changes.into_iter().map(|change| (owner.to_owned(), change)).collect::<Vec<_>>()
+    };
     let mut found = within("params", changes("", &json!(before.params), &json!(after.params)));
-    let mut old: BTreeMap<String, &Recorded> = before.instances.iter().map(|old| (identity(&old.stage, &old.point), old)).collect();
+    let mut old: BTreeMap<String, &Recorded> =
+        before.instances.iter().map(|old| (identity(&old.stage, &old.point), old)).collect();
     let view = |instance: &Recorded| {
         let recipe = instance.recipe.as_ref();
-        let files = recipe.map(|r| r.files.iter().map(|(name, file)| (name, file.hash.get(..12))).collect::<BTreeMap<_, _>>());
+        let files =
+            recipe.map(|r| r.files.iter().map(|(name, file)| (name, file.hash.get(..12))).collect::<BTreeMap<_, _>>());
         json!({"with": recipe.map(|r| &r.params), "code": recipe.map(|r| &r.code), "file": files, "version": recipe.map(|r| &r.versions)})
     };
-    let presence = |before: &str, after: &str| vec![Change { path: "instance".into(), before: before.into(), after: after.into() }];
+    let presence = |before: &str, after: &str| {
+        vec![Change { path: "instance".into(), before: before.into(), after: after.into() }]
+    };
     for new in &after.instances {
         let differences = match old.remove(&identity(&new.stage, &new.point)) {
             None => presence("(none)", new.status.name()),
-            Some(old) if old.content.is_some() != new.content.is_some() => presence(old.status.name(), new.status.name()),
+            Some(old) if old.content.is_some() != new.content.is_some() => {
+                presence(old.status.name(), new.status.name())
+            }
             Some(old) => {
                 let results = changes("", &json!(old.results), &json!(new.results));
-                let outputs = |instance: &Recorded| json!(instance.content.as_ref().filter(|_| results.is_empty()).and_then(|hash| hash.get(..12)));
+                let outputs = |instance: &Recorded| {
+                    json!(instance.content.as_ref().filter(|_| results.is_empty()).and_then(|hash| hash.get(..12)))
+                };
                 let outputs = changes("outputs", &outputs(old), &outputs(new));
                 changes("", &view(old), &view(new)).into_iter().chain(results).chain(outputs).collect()
             }
         };
         found.extend(within(&plan::label(&new.stage, &new.point), differences));
     }
-    found.extend(old.into_values().flat_map(|old| within(&plan::label(&old.stage, &old.point), presence(old.status.name(), "(none)"))));
+    found.extend(
+        old.into_values()
+            .flat_map(|old| within(&plan::label(&old.stage, &old.point), presence(old.status.name(), "(none)"))),
+    );
     found
 }

@@ -51,7 +51,9 @@ pub fn create(path: &Path) -> io::Result<File> {
 pub fn pending(path: &Path) -> io::Result<tempfile::NamedTempFile> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let permissions = std::os::unix::fs::PermissionsExt::from_mode(0o666);
-    fs::create_dir_all(folder).and_then(|()| tempfile::Builder::new().prefix(PENDING).permissions(permissions).tempfile_in(folder)).at(path)
+    fs::create_dir_all(folder)
+        .and_then(|()| tempfile::Builder::new().prefix(PENDING).permissions(permissions).tempfile_in(folder))
+        .at(path)
 }
 
 /// How the names of unfinished files start.
@@ -72,17 +74,30 @@ pub fn names_in(folder: &Path) -> Vec<String> {
 
 /// A name must be one plain path component.
 pub fn check_name(name: &str) -> Result<(), String> {
-    if name.is_empty() || name.len() > 100 || name.starts_with('.') || name.trim() != name || name.contains(|c: char| c.is_control() || "/\\:".contains(c)) {
-        return Err(format!("`{}` cannot be a name: use 1 to 100 characters, with no `/`, `\\` or `:`, and no leading dot", crate::text::printable(name)));
+    if name.is_empty()
+        || name.len() > 100
+        || name.starts_with('.')
+        || name.trim() != name
+        || name.contains(|c: char| c.is_control() || "/\\:".contains(c))
+    {
+        return Err(format!(
+            "`{}` cannot be a name: use 1 to 100 characters, with no `/`, `\\` or `:`, and no leading dot",
+            crate::text::printable(name)
+        ));
     }
     Ok(())
 }
 
 /// A path must stay below the folder that it is relative to.
 pub fn check_relative(path: &str) -> Result<(), String> {
-    let plain = |part: &str| !["", ".", ".."].contains(&part) && part.len() < 250 && !part.contains(|c: char| c.is_control() || c == '\\');
+    let plain = |part: &str| {
+        !["", ".", ".."].contains(&part) && part.len() < 250 && !part.contains(|c: char| c.is_control() || c == '\\')
+    };
     if path.split('/').all(plain) && path.len() < 1024 && path.get(1..3) != Some(":/") {
         return Ok(());
     }
-    Err(format!("`{}` must be a relative path that stays inside its folder, with no `..`", crate::text::printable(path)))
+    Err(format!(
+        "`{}` must be a relative path that stays inside its folder, with no `..`",
+        crate::text::printable(path)
+    ))
 }

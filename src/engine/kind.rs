@@ -80,28 +80,39 @@ impl Context<'_> {
 
     /// The parameters of the one input of kind `K`, if there is one.
     pub fn optional<K: StageKind>(&self) -> Result<Option<K>, Objection> {
-        let of_kind: Vec<usize> = self.inputs.iter().copied().filter(|&input| self.plan.stage_of(input).kind.name == K::NAME).collect();
+        let of_kind: Vec<usize> =
+            self.inputs.iter().copied().filter(|&input| self.plan.stage_of(input).kind.name == K::NAME).collect();
         match of_kind[..] {
             [] => Ok(None),
             [one] => {
                 self.check_lineage(one)?;
                 K::deserialize(&self.plan.instances[one].params).map(Some).map_err(|error| Objection::new("", error))
             }
-            _ => Err(Objection::new("", format!("this stage takes one `{}` input, and has {}", K::NAME, of_kind.len()))),
+            _ => {
+                Err(Objection::new("", format!("this stage takes one `{}` input, and has {}", K::NAME, of_kind.len())))
+            }
         }
     }
 
     pub fn one<K: StageKind>(&self) -> Result<K, Objection> {
-        self.optional()?.ok_or_else(|| Objection::new("", format!("this stage needs a `{}` stage: add one to `needs`", K::NAME)))
+        self.optional()?
+            .ok_or_else(|| Objection::new("", format!("this stage needs a `{}` stage: add one to `needs`", K::NAME)))
     }
 
     /// An input must have been made from the same inputs that this stage has, kind for kind.
     fn check_lineage(&self, input: usize) -> Result<(), Objection> {
         let name = |index: usize| &self.plan.stage_of(index).name;
         let Instance { inputs: theirs, .. } = &self.plan.instances[input];
-        let clash = |&&theirs: &&usize| self.inputs.iter().any(|&ours| ours != theirs && self.plan.stage_of(ours).kind.name == self.plan.stage_of(theirs).kind.name);
+        let clash = |&&theirs: &&usize| {
+            self.inputs.iter().any(|&ours| {
+                ours != theirs && self.plan.stage_of(ours).kind.name == self.plan.stage_of(theirs).kind.name
+            })
+        };
         match theirs.iter().find(clash) {
-            Some(&other) => Err(Objection::new("", format!("`{}` was made from `{}`, so this stage must need that one too", name(input), name(other)))),
+            Some(&other) => Err(Objection::new(
+                "",
+                format!("`{}` was made from `{}`, so this stage must need that one too", name(input), name(other)),
+            )),
             None => theirs.iter().try_for_each(|&above| self.check_lineage(above)),
         }
     }
@@ -142,7 +153,10 @@ impl Kind {
                 let mut params: K = with.parse()?;
                 let place = |path: &str| if path.is_empty() { stage } else { with.place_of(path) };
                 let demands = params.prepare(context).map_err(|Objection(path, cause)| place(&path).flaw(cause))?;
-                Ok((without_nulls(serde_json::to_value(params).map_err(|error| stage.flaw(error.to_string()))?), demands))
+                Ok((
+                    without_nulls(serde_json::to_value(params).map_err(|error| stage.flaw(error.to_string()))?),
+                    demands,
+                ))
             },
             run: |params, work| K::deserialize(params)?.run(work),
             results: K::results,
@@ -154,7 +168,13 @@ impl Kind {
 /// Options that are not set stay out of keys and reports.
 fn without_nulls(value: Value) -> Value {
     match value {
-        Value::Object(fields) => Value::Object(fields.into_iter().filter(|(_, value)| !value.is_null()).map(|(key, value)| (key, without_nulls(value))).collect()),
+        Value::Object(fields) => Value::Object(
+            fields
+                .into_iter()
+                .filter(|(_, value)| !value.is_null())
+                .map(|(key, value)| (key, without_nulls(value)))
+                .collect(),
+        ),
         Value::Array(items) => items.into_iter().map(without_nulls).collect(),
         other => other,
     }

@@ -26,7 +26,10 @@ impl Holding {
         fs::remove_file(folder.join(MANIFEST)).at(&folder)?;
         for path in entry.outputs.keys().map(String::as_str).chain([LOG]).map(|name| folder.join(name)) {
             let _ = fs::remove_file(&path);
-            path.ancestors().skip(1).take_while(|above| above.starts_with(&folder)).for_each(|above| drop(fs::remove_dir(above)));
+            path.ancestors()
+                .skip(1)
+                .take_while(|above| above.starts_with(&folder))
+                .for_each(|above| drop(fs::remove_dir(above)));
         }
         Ok(())
     }
@@ -36,13 +39,18 @@ impl Holding {
 pub fn holdings(store: &Store) -> Vec<Holding> {
     let holding = |key: String| {
         let folder = store.entries().join(&key);
-        let manifest = folder.symlink_metadata().ok().filter(fs::Metadata::is_dir).and_then(|_| folder.join(MANIFEST).metadata().ok())?;
+        let manifest = folder
+            .symlink_metadata()
+            .ok()
+            .filter(fs::Metadata::is_dir)
+            .and_then(|_| folder.join(MANIFEST).metadata().ok())?;
         let log = folder.join(LOG).metadata().map_or(0, |log| log.len());
         let entry = Entry::listed(folder, &key);
         let outputs: u64 = entry.iter().flat_map(|entry| entry.outputs.values()).map(|file| file.size).sum();
         Some(Holding { key, size: manifest.len() + log + outputs, last_used: manifest.modified().ok()?, entry })
     };
-    let mut all: Vec<Holding> = names_in(&store.entries()).into_iter().filter(|name| is_hash(name)).filter_map(holding).collect();
+    let mut all: Vec<Holding> =
+        names_in(&store.entries()).into_iter().filter(|name| is_hash(name)).filter_map(holding).collect();
     all.sort_by_key(|holding| holding.last_used);
     all
 }
@@ -56,7 +64,8 @@ pub fn collect(store: &Store, age: Option<Duration>, size: Option<u64>, dry_run:
     let gate = store.gate()?;
     let _ = gate.lock();
     let live = names_in(&store.leases()).into_iter().filter(|lease| store.is_alive(lease));
-    let pins: String = live.filter_map(|lease| fs::read_to_string(store.leases().join(lease).join(PINS)).ok()).collect();
+    let pins: String =
+        live.filter_map(|lease| fs::read_to_string(store.leases().join(lease).join(PINS)).ok()).collect();
     let (pinned, mut doomed): (HashSet<&str>, _) = (pins.lines().collect(), holdings(store));
     let mut total: u64 = doomed.iter().map(|holding| holding.size).sum();
     doomed.retain(|holding| {

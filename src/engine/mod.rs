@@ -33,6 +33,8 @@ pub enum Error {
     /// Work was tried, and failed.
     #[error("{0}")]
     Failed(String),
+    #[error("interrupted; finished work is kept")]
+    Interrupted,
 }
 
 impl From<std::io::Error> for Error {

@@ -66,7 +66,14 @@ impl Plan {
     pub fn new(source: Source, kinds: &'static [Kind]) -> Result<Self, Error> {
         let parsed = yaml::parse(&source.text, None).and_then(|root| Ok((root.parse::<Experiment>()?, root)));
         let (experiment, root) = parsed.map_err(|flaw| source.error(flaw))?;
-        let mut plan = Self { source, experiment, params: BTreeMap::new(), stages: Vec::new(), instances: Vec::new(), files: BTreeMap::new() };
+        let mut plan = Self {
+            source,
+            experiment,
+            params: BTreeMap::new(),
+            stages: Vec::new(),
+            instances: Vec::new(),
+            files: BTreeMap::new(),
+        };
         plan.expand(&root, kinds).map_err(|flaw| plan.source.error(flaw))?;
         Ok(plan)
     }
@@ -80,7 +87,13 @@ impl Plan {
     }
 
     pub fn stage_named(&self, name: &str) -> Result<&Stage, Error> {
-        let unknown = || Error::Input(format!("{}: {}", self.source.path.display(), text::unknown("stage", name, self.stages.iter().map(|stage| stage.name.as_str()))));
+        let unknown = || {
+            Error::Input(format!(
+                "{}: {}",
+                self.source.path.display(),
+                text::unknown("stage", name, self.stages.iter().map(|stage| stage.name.as_str()))
+            ))
+        };
         self.stages.iter().find(|stage| stage.name == name).ok_or_else(unknown)
     }
 
@@ -99,11 +112,19 @@ impl Plan {
     fn expand(&mut self, root: &Node, kinds: &'static [Kind]) -> Result<(), Flaw> {
         files::check_name(&self.experiment.name).map_err(|cause| root.place_of("name").flaw(cause))?;
         let params = scope::params(&root.field("params"), &self.source.overrides)?;
-        let mut builder = Builder { params: &params, axes: Axes::default(), weight: params.values().map(Node::weight).sum(), reported: BTreeSet::new(), numbers: BTreeMap::new() };
+        let mut builder = Builder {
+            params: &params,
+            axes: Axes::default(),
+            weight: params.values().map(Node::weight).sum(),
+            reported: BTreeSet::new(),
+            numbers: BTreeMap::new(),
+        };
         builder.spend(0, root.place_of("params"))?;
         self.params = params.iter().map(|(name, value)| (name.clone(), value.json())).collect();
         let stages = root.field("stages");
-        order(&stages, &self.experiment)?.into_iter().try_for_each(|(name, key, node)| builder.add_stage(self, name, key.place, node, kinds))
+        order(&stages, &self.experiment)?
+            .into_iter()
+            .try_for_each(|(name, key, node)| builder.add_stage(self, name, key.place, node, kinds))
     }
 }
 
@@ -117,7 +138,10 @@ fn order<'a>(stages: &'a Node, experiment: &Experiment) -> Result<Vec<(&'a str, 
     let nodes: BTreeMap<&str, NodeIndex> = entries.iter().map(|entry| (entry.0, graph.add_node(()))).collect();
     for (name, _, node) in &entries {
         for (k, need) in experiment.stages[*name].needs.iter().enumerate().rev() {
-            let missing = || node.place_of(&format!("needs.{k}")).flaw(format!("`{name}` needs an {}", text::unknown("stage", need, nodes.keys().copied())));
+            let missing = || {
+                node.place_of(&format!("needs.{k}"))
+                    .flaw(format!("`{name}` needs an {}", text::unknown("stage", need, nodes.keys().copied())))
+            };
             graph.update_edge(nodes[name], *nodes.get(need.as_str()).ok_or_else(missing)?, ());
         }
     }
@@ -125,7 +149,10 @@ fn order<'a>(stages: &'a Node, experiment: &Experiment) -> Result<Vec<(&'a str, 
     if let Some(mut members) = petgraph::algo::kosaraju_scc(&graph).into_iter().find(is_cycle) {
         members.sort();
         let names: Vec<&str> = members.iter().map(|member| entries[member.index()].0).collect();
-        return Err(entries[members[0].index()].2.place_of("needs").flaw(format!("these stages need each other in a cycle: {}", names.join(", "))));
+        return Err(entries[members[0].index()]
+            .2
+            .place_of("needs")
+            .flaw(format!("these stages need each other in a cycle: {}", names.join(", "))));
     }
     let (mut walk, mut ordered) = (petgraph::visit::DfsPostOrder::empty(&graph), Vec::new());
     for start in graph.node_indices() {
@@ -148,17 +175,33 @@ struct Builder<'a> {
 impl Builder<'_> {
     fn spend(&mut self, weight: usize, place: Place) -> Result<(), Flaw> {
         self.weight += weight;
-        if self.weight > MAX_TOTAL_WEIGHT { Err(place.flaw(format!("the experiment expands past the limit of {MAX_TOTAL_WEIGHT} values"))) } else { Ok(()) }
+        if self.weight > MAX_TOTAL_WEIGHT {
+            Err(place.flaw(format!("the experiment expands past the limit of {MAX_TOTAL_WEIGHT} values")))
+        } else {
+            Ok(())
+        }
     }
 
     /// The stage's points, each with its inputs.
-    fn points(&mut self, plan: &Plan, needs: &[usize], gather: &[String], node: &Node) -> Result<(Points, Vec<BTreeSet<usize>>), Flaw> {
-        let mut all = needs.iter().try_fold(Points::single(), |all, &need| all.join(&plan.stages[need].points, node.place_of("needs")))?;
+    fn points(
+        &mut self,
+        plan: &Plan,
+        needs: &[usize],
+        gather: &[String],
+        node: &Node,
+    ) -> Result<(Points, Vec<BTreeSet<usize>>), Flaw> {
+        let mut all = needs
+            .iter()
+            .try_fold(Points::single(), |all, &need| all.join(&plan.stages[need].points, node.place_of("needs")))?;
         if let Some(k) = gather.iter().position(|axis| !all.axes.contains(axis)) {
             let cause = text::unknown("axis", &gather[k], all.axes.iter().map(String::as_str));
-            return Err(node.place_of(&format!("gather.{k}")).flaw(format!("cannot gather: what this stage needs has an {cause}")));
+            return Err(node
+                .place_of(&format!("gather.{k}"))
+                .flaw(format!("cannot gather: what this stage needs has an {cause}")));
         }
-        for (axis, key, values) in (Scope { params: self.params, point: &[] }).substitute(&node.field("sweep"), &[])?.entries() {
+        for (axis, key, values) in
+            (Scope { params: self.params, point: &[] }).substitute(&node.field("sweep"), &[])?.entries()
+        {
             check_identifier(axis, key.place)?;
             all = all.join(&self.axes.declare(axis, values)?, key.place)?;
         }
@@ -166,23 +209,45 @@ impl Builder<'_> {
         let axes: Vec<String> = all.axes.iter().filter(|axis| !gather.contains(axis)).cloned().collect();
         let mut inputs = BTreeMap::<Vec<usize>, BTreeSet<usize>>::new();
         for row in &all.rows {
-            let instance = |need: &Stage| Some(need.instances.start + need.points.rows.binary_search(&all.project(row, &need.points.axes)).ok()?);
-            inputs.entry(all.project(row, &axes)).or_default().extend(needs.iter().filter_map(|&need| instance(&plan.stages[need])));
+            let instance = |need: &Stage| {
+                Some(need.instances.start + need.points.rows.binary_search(&all.project(row, &need.points.axes)).ok()?)
+            };
+            inputs
+                .entry(all.project(row, &axes))
+                .or_default()
+                .extend(needs.iter().filter_map(|&need| instance(&plan.stages[need])));
         }
         let (rows, inputs) = inputs.into_iter().unzip();
         Ok((Points { axes, rows }, inputs))
     }
 
-    fn add_stage(&mut self, plan: &mut Plan, name: &str, place: Place, node: &Node, kinds: &'static [Kind]) -> Result<(), Flaw> {
+    fn add_stage(
+        &mut self,
+        plan: &mut Plan,
+        name: &str,
+        place: Place,
+        node: &Node,
+        kinds: &'static [Kind],
+    ) -> Result<(), Flaw> {
         files::check_name(name).map_err(|cause| place.flaw(cause))?;
         let fields = &plan.experiment.stages[name];
-        let unknown = || node.place_of("kind").flaw(text::unknown("kind", &fields.kind, kinds.iter().map(|kind| kind.name)));
-        let kind = kinds.iter().find(|kind| kind.name.eq_ignore_ascii_case(&fields.kind.trim().to_lowercase().replace("analyze", "analyse"))).ok_or_else(unknown)?;
-        let needs: Vec<usize> = fields.needs.iter().map(|need| self.numbers[need]).collect::<BTreeSet<_>>().into_iter().collect();
+        let unknown =
+            || node.place_of("kind").flaw(text::unknown("kind", &fields.kind, kinds.iter().map(|kind| kind.name)));
+        let kind = kinds
+            .iter()
+            .find(|kind| {
+                kind.name.eq_ignore_ascii_case(&fields.kind.trim().to_lowercase().replace("analyze", "analyse"))
+            })
+            .ok_or_else(unknown)?;
+        let needs: Vec<usize> =
+            fields.needs.iter().map(|need| self.numbers[need]).collect::<BTreeSet<_>>().into_iter().collect();
         let (points, inputs) = self.points(plan, &needs, &fields.gather, node)?;
         let instances = plan.instances.len()..plan.instances.len() + points.rows.len();
         if instances.end > MAX_INSTANCES {
-            return Err(place.flaw(format!("this stage makes {} instances in all, past the limit of {MAX_INSTANCES}", instances.end)));
+            return Err(place.flaw(format!(
+                "this stage makes {} instances in all, past the limit of {MAX_INSTANCES}",
+                instances.end
+            )));
         }
         let publish = fields.publish.unwrap_or(kind.style != Style::Numerical);
         self.numbers.insert(name.into(), plan.stages.len());
@@ -193,7 +258,13 @@ impl Builder<'_> {
             for (k, file) in instance.demands.files.iter().enumerate() {
                 if !plan.files.contains_key(file) {
                     let declared = DeclaredFile::read(&plan.source.folder().join(file));
-                    plan.files.insert(file.clone(), declared.map_err(|error| node.place_of(&format!("with.files.{k}")).flaw(format!("cannot read the declared file: {error}")))?);
+                    plan.files.insert(
+                        file.clone(),
+                        declared.map_err(|error| {
+                            node.place_of(&format!("with.files.{k}"))
+                                .flaw(format!("cannot read the declared file: {error}"))
+                        })?,
+                    );
                 }
             }
             let mut at_top = instance.demands.reported.iter().filter(|_| publish && points.axes.is_empty());
@@ -205,16 +276,30 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn instance(&self, plan: &Plan, axes: &[String], row: &[usize], inputs: Vec<usize>, node: &Node) -> Result<(Instance, usize), Flaw> {
-        let values: Vec<(&str, &Node)> = axes.iter().zip(row).map(|(axis, &number)| (axis.as_str(), self.axes.value(axis, number))).collect();
+    fn instance(
+        &self,
+        plan: &Plan,
+        axes: &[String],
+        row: &[usize],
+        inputs: Vec<usize>,
+        node: &Node,
+    ) -> Result<(Instance, usize), Flaw> {
+        let values: Vec<(&str, &Node)> =
+            axes.iter().zip(row).map(|(axis, &number)| (axis.as_str(), self.axes.value(axis, number))).collect();
         let (scope, index) = (Scope { params: self.params, point: &values }, plan.stages.len() - 1);
-        let (stage, point): (&Stage, Point) = (&plan.stages[index], values.iter().map(|(axis, value)| (axis.to_string(), value.json())).collect());
-        let in_stage = |flaw: Flaw| Flaw { cause: format!("in stage {}: {}", label(&stage.name, &point), flaw.cause), ..flaw };
+        let (stage, point): (&Stage, Point) =
+            (&plan.stages[index], values.iter().map(|(axis, value)| (axis.to_string(), value.json())).collect());
+        let in_stage =
+            |flaw: Flaw| Flaw { cause: format!("in stage {}: {}", label(&stage.name, &point), flaw.cause), ..flaw };
         let with = scope.substitute(&node.field("with"), stage.kind.verbatim).map_err(in_stage)?;
-        let (params, demands) = (stage.kind.prepare)(&with, &Context { plan, inputs: &inputs, scope }, stage.place).map_err(in_stage)?;
-        let resources = scope.substitute(&node.field("resources"), &[]).and_then(|node| node.parse()).map_err(in_stage)?;
+        let (params, demands) =
+            (stage.kind.prepare)(&with, &Context { plan, inputs: &inputs, scope }, stage.place).map_err(in_stage)?;
+        let resources =
+            scope.substitute(&node.field("resources"), &[]).and_then(|node| node.parse()).map_err(in_stage)?;
         let (claims, idle_claims) = claims::applying(&node.field("expect"), &scope).map_err(in_stage)?;
-        let weight = with.weight() + values.iter().map(|(_, value)| value.weight()).sum::<usize>() + demands.environment.values().map(|text| text.len() / 16).sum::<usize>();
+        let weight = with.weight()
+            + values.iter().map(|(_, value)| value.weight()).sum::<usize>()
+            + demands.environment.values().map(|text| text.len() / 16).sum::<usize>();
         Ok((Instance { stage: index, point, params, inputs, demands, resources, claims, idle_claims }, weight))
     }
 }

@@ -58,7 +58,9 @@ impl Supervisor {
             kill();
         }
         let (finished, alarm) = mpsc::channel::<()>();
-        let timer = limit.map(|limit| std::thread::spawn(move || (alarm.recv_timeout(limit) == Err(mpsc::RecvTimeoutError::Timeout)).then(kill)));
+        let timer = limit.map(|limit| {
+            std::thread::spawn(move || (alarm.recv_timeout(limit) == Err(mpsc::RecvTimeoutError::Timeout)).then(kill))
+        });
         let status = child.wait();
         drop(finished);
         kill();

@@ -58,10 +58,16 @@ pub fn prefix(plan: &Plan, index: usize) -> String {
 
 /// `axis=value,…`, in characters that are safe in a path.
 pub fn folder_name(point: &Point) -> String {
-    let spelled = point.iter().map(|(axis, value)| format!("{axis}={}", text::flow(value))).collect::<Vec<_>>().join(",");
-    let safe: String = spelled.chars().map(|c| if c.is_alphanumeric() || "=,.+-_".contains(c) { c } else { '_' }).take(48).collect();
+    let spelled =
+        point.iter().map(|(axis, value)| format!("{axis}={}", text::flow(value))).collect::<Vec<_>>().join(",");
+    let safe: String =
+        spelled.chars().map(|c| if c.is_alphanumeric() || "=,.+-_".contains(c) { c } else { '_' }).take(48).collect();
     // Points that would share a name are told apart by a hash.
-    let mark = if safe == spelled { String::new() } else { format!("~{}", &hash(serde_json::json!(point).to_string().as_bytes())[..10]) };
+    let mark = if safe == spelled {
+        String::new()
+    } else {
+        format!("~{}", &hash(serde_json::json!(point).to_string().as_bytes())[..10])
+    };
     safe + &mark
 }
 
@@ -71,7 +77,12 @@ pub fn outputs(plan: &Plan, states: &[State]) -> Folder {
     for (index, state) in states.iter().enumerate() {
         if let Some(entry) = state.entry.as_ref().filter(|_| plan.stage_of(index).publish) {
             let prefix = prefix(plan, index);
-            folder.extend(entry.outputs.keys().map(|name| (format!("{prefix}{name}"), Content::Output(entry.clone(), name.clone()))));
+            folder.extend(
+                entry
+                    .outputs
+                    .keys()
+                    .map(|name| (format!("{prefix}{name}"), Content::Output(entry.clone(), name.clone()))),
+            );
         }
         if let Some(failure) = state.failure.as_ref().filter(|failure| !failure.log.is_empty()) {
             folder.insert(format!("{}failed.log", prefix(plan, index)), Content::Bytes(failure.log.clone().into()));
@@ -89,14 +100,20 @@ pub fn synchronise(root: &Path, wanted: &Folder) -> io::Result<()> {
     let _ = guard.lock();
     let ledger = String::from_utf8_lossy(&std::fs::read(root.join(LEDGER)).unwrap_or_default()).into_owned();
     let listed: String = wanted.keys().map(|name| format!("{name}\n")).collect();
-    let current = |(name, content): &(&String, &Content)| hash_file(&root.join(name)).is_ok_and(|(_, hash)| hash == content.hash());
+    let current = |(name, content): &(&String, &Content)| {
+        hash_file(&root.join(name)).is_ok_and(|(_, hash)| hash == content.hash())
+    };
     let mut outdated: Vec<(&String, &Content)> = wanted.iter().filter(|file| !current(file)).collect();
     outdated.sort_by_key(|(name, _)| *name == PAGE);
     let unwanted = ledger.lines().filter(|name| !wanted.contains_key(*name) && files::check_relative(name).is_ok());
     for name in outdated.iter().rev().map(|(name, _)| name.as_str()).chain(unwanted) {
         let path = root.join(name);
         match std::fs::remove_file(&path) {
-            Ok(()) if !wanted.contains_key(name) => path.ancestors().skip(1).take_while(|above| *above != root).for_each(|above| drop(std::fs::remove_dir(above))),
+            Ok(()) if !wanted.contains_key(name) => path
+                .ancestors()
+                .skip(1)
+                .take_while(|above| *above != root)
+                .for_each(|above| drop(std::fs::remove_dir(above))),
             Err(error) if error.kind() == io::ErrorKind::PermissionDenied => return Err(error).at(&path),
             _ => {}
         }
@@ -109,8 +126,12 @@ pub fn synchronise(root: &Path, wanted: &Folder) -> io::Result<()> {
     let pending = root.join(PENDING);
     for (name, content) in outdated {
         let path = root.join(name);
-        let with_folders = |_| path.parent().map_or(Ok(()), std::fs::create_dir_all).and_then(|()| std::fs::rename(&pending, &path));
-        content.write_to(files::create(&pending)?).and_then(|()| std::fs::rename(&pending, &path).or_else(with_folders)).at(&path)?;
+        let with_folders =
+            |_| path.parent().map_or(Ok(()), std::fs::create_dir_all).and_then(|()| std::fs::rename(&pending, &path));
+        content
+            .write_to(files::create(&pending)?)
+            .and_then(|()| std::fs::rename(&pending, &path).or_else(with_folders))
+            .at(&path)?;
     }
     Ok(())
 }

@@ -61,11 +61,20 @@ pub fn named_inputs(plan: &Plan, index: usize) -> Vec<(&str, usize)> {
 
 impl Recipe {
     /// `content` gives the hash of an input's outputs, and `versions` what the probes printed.
-    pub fn new(plan: &Plan, index: usize, content: impl Fn(usize) -> String, versions: &BTreeMap<String, String>) -> Self {
+    pub fn new(
+        plan: &Plan,
+        index: usize,
+        content: impl Fn(usize) -> String,
+        versions: &BTreeMap<String, String>,
+    ) -> Self {
         let (instance, kind) = (&plan.instances[index], plan.stage_of(index).kind);
         let ingredient = |(name, input): (&str, usize)| {
             let gathered = plan.instances[input].point.iter().filter(|(axis, _)| !instance.point.contains_key(*axis));
-            Ingredient { name: name.into(), gathered: gathered.map(|(axis, value)| (axis.clone(), value.clone())).collect(), content: content(input) }
+            Ingredient {
+                name: name.into(),
+                gathered: gathered.map(|(axis, value)| (axis.clone(), value.clone())).collect(),
+                content: content(input),
+            }
         };
         Self {
             kind: kind.name.into(),
@@ -74,7 +83,12 @@ impl Recipe {
             inputs: named_inputs(plan, index).into_iter().map(ingredient).collect(),
             files: instance.demands.files.iter().map(|name| (name.clone(), plan.files[name].clone())).collect(),
             environment: instance.demands.environment.clone(),
-            versions: instance.demands.probes.iter().map(|line| (line.clone(), versions.get(line).cloned().unwrap_or_default())).collect(),
+            versions: instance
+                .demands
+                .probes
+                .iter()
+                .map(|line| (line.clone(), versions.get(line).cloned().unwrap_or_default()))
+                .collect(),
         }
     }
 

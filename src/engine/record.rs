@@ -49,10 +49,22 @@ impl Record {
             recipe: state.task.as_ref().map(|task| task.recipe.clone()),
             content: state.entry.as_ref().map(|entry| entry.content.clone()),
             // Long columns would make records large; the hash still shows that they changed.
-            results: state.results.clone().into_iter().filter(|(_, value)| value.as_array().is_none_or(|rows| rows.len() <= 32)).collect(),
+            results: state
+                .results
+                .clone()
+                .into_iter()
+                .filter(|(_, value)| value.as_array().is_none_or(|rows| rows.len() <= 32))
+                .collect(),
         };
         let instances = states.iter().enumerate().map(recorded).collect();
-        Self { format: FORMAT, time: units::now(), outcome: outcome.into(), overrides: plan.source.overrides.clone(), params: plan.params.clone(), instances }
+        Self {
+            format: FORMAT,
+            time: units::now(),
+            outcome: outcome.into(),
+            overrides: plan.source.overrides.clone(),
+            params: plan.params.clone(),
+            instances,
+        }
     }
 }
 
@@ -75,7 +87,8 @@ impl History {
 
     /// Rising.
     pub fn numbers(&self) -> Vec<u32> {
-        let mut numbers: Vec<u32> = names_in(&self.0).iter().filter_map(|name| name.strip_suffix(".json")?.parse().ok()).collect();
+        let mut numbers: Vec<u32> =
+            names_in(&self.0).iter().filter_map(|name| name.strip_suffix(".json")?.parse().ok()).collect();
         numbers.sort();
         numbers
     }
@@ -102,12 +115,15 @@ impl History {
 
     /// Stores a record under the next number that is free.
     pub fn add(&self, record: &Record) -> io::Result<u32> {
-        let (mut file, mut number) = (files::pending(&self.path(0))?, self.numbers().last().map_or(1, |last| last.saturating_add(1)));
+        let (mut file, mut number) =
+            (files::pending(&self.path(0))?, self.numbers().last().map_or(1, |last| last.saturating_add(1)));
         file.write_all(&serde_json::to_vec(record)?).at(&self.0)?;
         loop {
             match file.persist_noclobber(self.path(number)) {
                 Ok(_) => return Ok(number),
-                Err(taken) if taken.error.kind() == io::ErrorKind::AlreadyExists && number < u32::MAX => (file, number) = (taken.file, number + 1),
+                Err(taken) if taken.error.kind() == io::ErrorKind::AlreadyExists && number < u32::MAX => {
+                    (file, number) = (taken.file, number + 1)
+                }
                 Err(other) => return Err(other.error).at(&self.0),
             }
         }

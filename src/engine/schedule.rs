@@ -72,7 +72,8 @@ pub struct Options {
     pub allow_commands: bool,
 }
 
-pub const COMMANDS_NOT_ALLOWED: &str = "it runs a shell command that came from an archive: read it, then pass --allow-commands";
+pub const COMMANDS_NOT_ALLOWED: &str =
+    "it runs a shell command that came from an archive: read it, then pass --allow-commands";
 
 /// An instance's entry, whether it was computed now, and how long that took.
 pub type Computed = Result<(Entry, bool, f64), Failure>;
@@ -100,37 +101,83 @@ struct Setup<'a> {
     folder: std::path::PathBuf,
 }
 
+fn refusal(plan: &Plan, index: usize, cause: &str) -> Error {
+    plan.source.error(plan.stage_of(index).place.flaw(format!("in stage {}: {cause}", plan.label(index))))
+}
+
+/// Refuses a plan that these options cannot run. Otherwise says which instances are selected, and which forced.
+pub fn admit(plan: &Plan, options: &Options) -> Result<[Vec<bool>; 2], Error> {
+    let instances = |names: &[String]| {
+        names.iter().map(|name| Ok(plan.stage_named(name)?.instances.clone())).collect::<Result<Vec<_>, Error>>()
+    };
+    let (only, force, count) = (instances(&options.only)?, instances(&options.force)?, plan.instances.len());
+    let selected = if only.is_empty() {
+        vec![true; count]
+    } else {
+        plan.ancestry(only.into_iter().chain(force.clone()).flatten())
+    };
+    for (index, instance) in plan.instances.iter().enumerate() {
+        if selected[index] && options.slurm.is_none() && instance.demands.memory > options.budget.memory {
+            let (needed, budget) = (text::size(instance.demands.memory), text::size(options.budget.memory));
+            return Err(refusal(
+                plan,
+                index,
+                &format!(
+                    "it needs about {needed} of memory, past the limit of {budget}: lower the band-limits, or raise --memory"
+                ),
+            ));
+        }
+        if !options.allow_commands && !instance.demands.probes.is_empty() {
+            return Err(refusal(plan, index, COMMANDS_NOT_ALLOWED));
+        }
+    }
+    Ok([selected, (0..count).map(|index| force.iter().any(|range| range.contains(&index))).collect()])
+}
+
 impl<'a> Setup<'a> {
     fn new(plan: &'a Plan, options: &Options, supervisor: &Supervisor) -> Result<Self, Error> {
-        let instances = |names: &[String]| names.iter().map(|name| Ok(plan.stage_named(name)?.instances.clone())).collect::<Result<Vec<_>, Error>>();
-        let (only, force, count) = (instances(&options.only)?, instances(&options.force)?, plan.instances.len());
-        let selected = if only.is_empty() { vec![true; count] } else { plan.ancestry(only.into_iter().chain(force.clone()).flatten()) };
-        let (folder, mut versions) = (plan.source.folder(), BTreeMap::new());
-        for (index, instance) in plan.instances.iter().enumerate() {
-            let refusal = |cause: String| plan.source.error(plan.stage_of(index).place.flaw(format!("in stage {}: {cause}", plan.label(index))));
-            if selected[index] && options.slurm.is_none() && instance.demands.memory > options.budget.memory {
-                let (needed, budget) = (text::size(instance.demands.memory), text::size(options.budget.memory));
-                return Err(refusal(format!("it needs about {needed} of memory, past the limit of {budget}: lower the band-limits, or raise --memory")));
-            }
-            for line in &instance.demands.probes {
-                if !options.allow_commands {
-                    return Err(refusal(COMMANDS_NOT_ALLOWED.into()));
-                }
-                if !versions.contains_key(line) {
-                    versions.insert(line.clone(), probe(line, &folder, supervisor).map_err(|failure| refusal(failure.cause))?);
-                }
+        let ([selected, forced], folder, mut versions) = (admit(plan, options)?, plan.source.folder(), BTreeMap::new());
+        for (index, line) in plan
+            .instances
+            .iter()
+            .enumerate()
+            .flat_map(|(index, instance)| instance.demands.probes.iter().map(move |line| (index, line)))
+        {
+            if !versions.contains_key(line) {
+                versions.insert(
+                    line.clone(),
+                    probe(line, &folder, supervisor).map_err(|failure| refusal(plan, index, &failure.cause))?,
+                );
             }
         }
-        Ok(Self { plan, selected, forced: (0..count).map(|index| force.iter().any(|range| range.contains(&index))).collect(), versions, folder })
+        Ok(Self { plan, selected, forced, versions, folder })
     }
 
     /// The task and its inputs' entries, if every input has one.
     fn task(&self, index: usize, states: &[State]) -> Option<(Arc<Task>, Vec<Arc<Entry>>)> {
-        let entries: Vec<_> = named_inputs(self.plan, index).into_iter().map(|(_, input)| states[input].entry.clone()).collect::<Option<_>>()?;
-        let recipe = Recipe::new(self.plan, index, |input| states[input].entry.as_ref().map(|entry| entry.content.clone()).unwrap_or_default(), &self.versions);
+        let entries: Vec<_> = named_inputs(self.plan, index)
+            .into_iter()
+            .map(|(_, input)| states[input].entry.clone())
+            .collect::<Option<_>>()?;
+        let recipe = Recipe::new(
+            self.plan,
+            index,
+            |input| states[input].entry.as_ref().map(|entry| entry.content.clone()).unwrap_or_default(),
+            &self.versions,
+        );
         let input_keys = entries.iter().map(|entry| entry.key.clone()).collect();
         let time_limit = self.plan.instances[index].demands.time_limit;
-        Some((Arc::new(Task { key: recipe.key(), recipe, input_keys, folder: self.folder.clone(), force: self.forced[index], time_limit }), entries))
+        Some((
+            Arc::new(Task {
+                key: recipe.key(),
+                recipe,
+                input_keys,
+                folder: self.folder.clone(),
+                force: self.forced[index],
+                time_limit,
+            }),
+            entries,
+        ))
     }
 }
 
@@ -138,9 +185,14 @@ impl<'a> Setup<'a> {
 fn probe(line: &str, folder: &std::path::Path, supervisor: &Supervisor) -> Result<String, Failure> {
     let output = tempfile::NamedTempFile::new()?;
     let stream = || output.as_file().try_clone();
-    let status = supervisor.run(shell(line).current_dir(folder).stdout(stream()?).stderr(stream()?), Some(Duration::from_secs(60)))?;
+    let status = supervisor
+        .run(shell(line).current_dir(folder).stdout(stream()?).stderr(stream()?), Some(Duration::from_secs(60)))?;
     let printed = log_tail(output.path()).trim().to_owned();
-    if status.is_some_and(|status| status.success()) { Ok(printed) } else { Err(format!("the version line `{line}` failed: {printed}").into()) }
+    if status.is_some_and(|status| status.success()) {
+        Ok(printed)
+    } else {
+        Err(format!("the version line `{line}` failed: {printed}").into())
+    }
 }
 
 /// Which instances are cached, and which would run, and what the probes printed. It writes nothing.
@@ -150,7 +202,11 @@ pub fn survey(plan: &Plan, store: &Store, options: &Options) -> Result<(Vec<Stat
         let task = setup.task(index, &states).map(|(task, _)| task);
         states.push(match task.as_ref().filter(|task| !task.force).and_then(|task| store.find(&task.key)) {
             Some(entry) => State { status: Status::Cached, task, entry: Some(entry.into()), ..State::default() },
-            None => State { status: if setup.selected[index] { Status::Pending } else { Status::Skipped }, task, ..State::default() },
+            None => State {
+                status: if setup.selected[index] { Status::Pending } else { Status::Skipped },
+                task,
+                ..State::default()
+            },
         });
     }
     Ok((states, setup.versions))
@@ -186,9 +242,16 @@ impl Scheduler<'_> {
         if self.options.slurm.is_some() {
             return Allowance { cores: 1, memory: 0 };
         }
-        let spare = if self.setup.plan.stage_of(index).kind.style == Style::Numerical { self.free.cores / self.ready.len() } else { 1 };
+        let spare = if self.setup.plan.stage_of(index).kind.style == Style::Numerical {
+            self.free.cores / self.ready.len()
+        } else {
+            1
+        };
         let cores = instance.resources.cores.map_or(spare, |cores| cores.get() as usize).clamp(1, budget.cores);
-        Allowance { cores, memory: instance.resources.memory.map_or(instance.demands.memory, |memory| memory.0).min(budget.memory) }
+        Allowance {
+            cores,
+            memory: instance.resources.memory.map_or(instance.demands.memory, |memory| memory.0).min(budget.memory),
+        }
     }
 
     fn dispatch(&mut self) -> Result<(), Error> {
@@ -205,8 +268,12 @@ impl Scheduler<'_> {
                 continue;
             }
             self.under_way.insert(task.key.clone(), Vec::new());
-            let (lease, supervisor, kind) = (self.lease.clone(), self.supervisor.clone(), self.setup.plan.stage_of(index).kind);
-            let (here, allowance) = (self.setup.selected[index] && self.options.slurm.is_none(), Allowance { memory: self.options.budget.memory, ..share });
+            let (lease, supervisor, kind) =
+                (self.lease.clone(), self.supervisor.clone(), self.setup.plan.stage_of(index).kind);
+            let (here, allowance) = (
+                self.setup.selected[index] && self.options.slurm.is_none(),
+                Allowance { memory: self.options.budget.memory, ..share },
+            );
             let barred = self.setup.selected[index] && kind.style == Style::External && !self.options.allow_commands;
             let job = move || match (Instant::now(), (!task.force).then(|| lease.find(&task.key)).flatten()) {
                 (_, Some(entry)) => Event::Done(index, Ok((entry, false, 0.0))),
@@ -238,8 +305,19 @@ impl Scheduler<'_> {
         let task = self.states[index].task.clone();
         let twins = task.as_ref().and_then(|task| self.under_way.remove(&task.key)).unwrap_or_default();
         self.states[index] = match computed {
-            Some(Ok((entry, ran, seconds))) => State { seconds, ..State::finished(self.setup.plan, index, if ran { Status::Ran } else { Status::Cached }, task, entry.into()) },
-            Some(Err(failure)) if !self.supervisor.is_stopping() => State { status: Status::Failed, task, failure: Some(failure), ..State::default() },
+            Some(Ok((entry, ran, seconds))) => State {
+                seconds,
+                ..State::finished(
+                    self.setup.plan,
+                    index,
+                    if ran { Status::Ran } else { Status::Cached },
+                    task,
+                    entry.into(),
+                )
+            },
+            Some(Err(failure)) if !self.supervisor.is_stopping() => {
+                State { status: Status::Failed, task, failure: Some(failure), ..State::default() }
+            }
             _ => State { task, ..State::default() },
         };
         self.observer.ended(index, &self.states[index]);
@@ -260,20 +338,50 @@ impl Scheduler<'_> {
 /// A thread that runs jobs. It is never joined, so that Ctrl-C need not wait for a long solve.
 fn worker(events: mpsc::Sender<Event>) -> std::io::Result<mpsc::Sender<Job>> {
     let (sender, jobs) = mpsc::channel::<Job>();
-    std::thread::Builder::new().stack_size(16 << 20).spawn(move || jobs.into_iter().try_for_each(|job| events.send(job()).ok()))?;
+    std::thread::Builder::new()
+        .stack_size(16 << 20)
+        .spawn(move || jobs.into_iter().try_for_each(|job| events.send(job()).ok()))?;
     Ok(sender)
 }
 
 /// Computes what is not cached, and checks every claim.
-pub fn run(plan: &Plan, lease: &Arc<Lease>, options: &Options, supervisor: &Arc<Supervisor>, observer: &mut dyn Observer) -> Result<Vec<State>, Error> {
-    let (setup, (events, inbox), count) = (Setup::new(plan, options, supervisor)?, mpsc::channel(), plan.instances.len());
-    let mut cluster = options.slurm.as_ref().map(|slurm| slurm::Cluster::connect(plan, slurm, lease, events.clone())).transpose()?;
+pub fn run(
+    plan: &Plan,
+    lease: &Arc<Lease>,
+    options: &Options,
+    supervisor: &Arc<Supervisor>,
+    observer: &mut dyn Observer,
+) -> Result<Vec<State>, Error> {
+    let (setup, (events, inbox), count) =
+        (Setup::new(plan, options, supervisor)?, mpsc::channel(), plan.instances.len());
+    let mut cluster =
+        options.slurm.as_ref().map(|slurm| slurm::Cluster::connect(plan, slurm, lease, events.clone())).transpose()?;
     let mut dependants = vec![Vec::new(); count];
-    plan.instances.iter().enumerate().for_each(|(index, instance)| instance.inputs.iter().for_each(|&input| dependants[input].push(index)));
+    plan.instances
+        .iter()
+        .enumerate()
+        .for_each(|(index, instance)| instance.inputs.iter().for_each(|&input| dependants[input].push(index)));
     let waiting: Vec<usize> = plan.instances.iter().map(|instance| instance.inputs.len()).collect();
     let ready = (0..count).filter(|&index| waiting[index] == 0).collect();
-    let (states, under_way, running, idle) = (vec![State::default(); count], HashMap::new(), HashMap::new(), Vec::new());
-    let mut scheduler = Scheduler { setup, options, lease, supervisor, observer, states, waiting, dependants, ready, under_way, free: options.budget, running, idle, events, failed: false };
+    let (states, under_way, running, idle) =
+        (vec![State::default(); count], HashMap::new(), HashMap::new(), Vec::new());
+    let mut scheduler = Scheduler {
+        setup,
+        options,
+        lease,
+        supervisor,
+        observer,
+        states,
+        waiting,
+        dependants,
+        ready,
+        under_way,
+        free: options.budget,
+        running,
+        idle,
+        events,
+        failed: false,
+    };
     while !supervisor.is_stopping() {
         scheduler.dispatch()?;
         if scheduler.under_way.is_empty() {
@@ -289,7 +397,11 @@ pub fn run(plan: &Plan, lease: &Arc<Lease>, options: &Options, supervisor: &Arc<
             }
             Ok(Event::Absent(index)) => {
                 scheduler.release(index);
-                match cluster.as_mut().zip(scheduler.states[index].task.clone()).filter(|_| scheduler.setup.selected[index]) {
+                match cluster
+                    .as_mut()
+                    .zip(scheduler.states[index].task.clone())
+                    .filter(|_| scheduler.setup.selected[index])
+                {
                     Some((cluster, task)) => cluster.enqueue(index, task),
                     None => scheduler.end(index, None),
                 }

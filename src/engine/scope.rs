@@ -16,7 +16,12 @@ pub struct Scope<'a> {
 
 /// Parameters and axes become environment variables, so their names follow the shell's rule.
 pub fn check_identifier(name: &str, place: Place) -> Result<(), Flaw> {
-    if is_identifier(name) { Ok(()) } else { Err(place.flaw(format!("`{name}` cannot be used as `$name`: use ASCII letters, digits and `_`, and no digit first"))) }
+    if is_identifier(name) {
+        Ok(())
+    } else {
+        Err(place
+            .flaw(format!("`{name}` cannot be used as `$name`: use ASCII letters, digits and `_`, and no digit first")))
+    }
 }
 
 fn is_identifier(name: &str) -> bool {
@@ -25,7 +30,8 @@ fn is_identifier(name: &str) -> bool {
 
 /// `name` or `name.key.0`
 fn is_reference(path: &str) -> bool {
-    path.split('.').next().is_some_and(is_identifier) && path.split('.').all(|step| is_identifier(step) || step.parse::<usize>().is_ok())
+    path.split('.').next().is_some_and(is_identifier)
+        && path.split('.').all(|step| is_identifier(step) || step.parse::<usize>().is_ok())
 }
 
 impl<'a> Scope<'a> {
@@ -38,7 +44,9 @@ impl<'a> Scope<'a> {
         let known = self.point.iter().map(|(axis, _)| *axis).chain(self.params.keys().map(String::as_str));
         let root = self.find(name).ok_or_else(|| place.flaw(text::unknown("parameter or sweep axis", name, known)))?;
         path.split('.').skip(1).try_fold(root, |node, step| {
-            node.get(step).ok_or_else(|| place.flaw(format!("in `${path}`: {}", text::unknown("key", step, node.entries().map(|entry| entry.0)))))
+            node.get(step).ok_or_else(|| {
+                place.flaw(format!("in `${path}`: {}", text::unknown("key", step, node.entries().map(|entry| entry.0))))
+            })
         })
     }
 
@@ -50,16 +58,22 @@ impl<'a> Scope<'a> {
 
     fn replace(&self, node: &Node, verbatim: &[&str], in_text: bool) -> Result<Node, Flaw> {
         let value = match &node.value {
-            Value::List(items) => Value::List(items.iter().map(|item| self.replace(item, &[], in_text)).collect::<Result<_, _>>()?),
+            Value::List(items) => {
+                Value::List(items.iter().map(|item| self.replace(item, &[], in_text)).collect::<Result<_, _>>()?)
+            }
             Value::Map(_) => {
                 let spliced = |name: &str| in_text && !verbatim.iter().any(|key| key.eq_ignore_ascii_case(name));
-                let entries = node.entries().map(|(name, key, value)| Ok((key.clone(), self.replace(value, &[], spliced(name))?)));
+                let entries = node
+                    .entries()
+                    .map(|(name, key, value)| Ok((key.clone(), self.replace(value, &[], spliced(name))?)));
                 Value::Map(entries.collect::<Result<_, Flaw>>()?)
             }
             Value::Scalar { text, plain } => match text.strip_prefix('$') {
                 Some(path) if is_reference(path) => return self.resolve(path, node.place).cloned(),
                 Some(rest) if in_text && rest.starts_with('$') => Value::Scalar { text: rest.into(), plain: false },
-                _ if in_text && text.contains("${") => Value::Scalar { text: self.splice(text, node.place)?.into(), plain: *plain },
+                _ if in_text && text.contains("${") => {
+                    Value::Scalar { text: self.splice(text, node.place)?.into(), plain: *plain }
+                }
                 _ => return Ok(node.clone()),
             },
         };
@@ -97,7 +111,9 @@ pub fn params(declared: &Node, overrides: &[String]) -> Result<Params, Flaw> {
     for assignment in overrides {
         let unplaced = |cause: String| Flaw { place: None, cause: format!("--set {assignment}: {cause}") };
         let (name, value) = assignment.split_once('=').ok_or_else(|| unplaced("expected NAME=YAML".into()))?;
-        let old = waiting.get(name.trim()).ok_or_else(|| unplaced(text::unknown("parameter", name, waiting.keys().map(String::as_str))))?;
+        let old = waiting
+            .get(name.trim())
+            .ok_or_else(|| unplaced(text::unknown("parameter", name, waiting.keys().map(String::as_str))))?;
         waiting.insert(name.trim().into(), parse(value, Some(Place { overridden: true, ..old.place }))?);
     }
     // Each round resolves the parameters whose references are ready. A cycle is what never becomes so.
@@ -112,7 +128,11 @@ pub fn params(declared: &Node, overrides: &[String]) -> Result<Params, Flaw> {
         match first_flaw {
             Some(flaw) if waiting.len() == before || round == MAX_CHAIN => {
                 let circular = waiting.keys().any(|name| flaw.cause.contains(&format!("axis `{name}`")));
-                let cause = if circular { format!("parameters refer to each other in a cycle, or more than {MAX_CHAIN} deep") } else { flaw.cause };
+                let cause = if circular {
+                    format!("parameters refer to each other in a cycle, or more than {MAX_CHAIN} deep")
+                } else {
+                    flaw.cause
+                };
                 return Err(Flaw { cause, ..flaw });
             }
             Some(_) => {}

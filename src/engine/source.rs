@@ -43,7 +43,9 @@ impl Source {
     pub fn read(path: &Path, overrides: &[String]) -> Result<Self, Error> {
         let refusal = |cause: String| Error::Input(format!("{}: {cause}", path.display()));
         let mut bytes = Vec::new();
-        std::fs::File::open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes)).map_err(|error| refusal(error.to_string()))?;
+        std::fs::File::open(path)
+            .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
+            .map_err(|error| refusal(error.to_string()))?;
         if bytes.len() as u64 > MAX_BYTES {
             return Err(refusal(format!("an experiment file may have at most {}", text::size(MAX_BYTES))));
         }
@@ -58,11 +60,17 @@ impl Source {
 
     /// `file:line:column: cause`, and the line with a mark.
     pub fn error(&self, Flaw { place, cause }: Flaw) -> Error {
-        let Some(Place { line, column, overridden }) = place else { return Error::Input(format!("{}: {cause}", self.path.display())) };
+        let Some(Place { line, column, overridden }) = place else {
+            return Error::Input(format!("{}: {cause}", self.path.display()));
+        };
         let skipped = column.saturating_sub(80);
         let shown: String = self.text.lines().nth(line - 1).unwrap_or("").chars().skip(skipped).take(140).collect();
         let (gap, indent) = (" ".repeat(line.to_string().len()), " ".repeat(column - 1 - skipped));
         let note = if overridden { " as replaced by --set" } else { "" };
-        Error::Input(format!("{}:{line}:{column}: {cause}\n  {line} | {}\n  {gap} | {indent}^{note}", self.path.display(), text::printable(&shown)))
+        Error::Input(format!(
+            "{}:{line}:{column}: {cause}\n  {line} | {}\n  {gap} | {indent}^{note}",
+            self.path.display(),
+            text::printable(&shown)
+        ))
     }
 }

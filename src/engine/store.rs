@@ -50,20 +50,32 @@ pub struct Entry {
 impl Entry {
     /// The entry in `folder`, if its manifest is sound. Its files are not read.
     pub fn listed(folder: PathBuf, key: &str) -> Option<Self> {
-        let Manifest { key: named, outputs, content } = serde_json::from_slice(&fs::read(folder.join(MANIFEST)).ok()?).ok()?;
-        let sound = named == key && content == content_hash(&outputs) && outputs.keys().all(|name| files::check_relative(name).is_ok());
+        let Manifest { key: named, outputs, content } =
+            serde_json::from_slice(&fs::read(folder.join(MANIFEST)).ok()?).ok()?;
+        let sound = named == key
+            && content == content_hash(&outputs)
+            && outputs.keys().all(|name| files::check_relative(name).is_ok());
         sound.then_some(Self { key: named, folder, outputs, content })
     }
 
     pub fn is_intact(&self) -> bool {
-        self.outputs.iter().all(|(name, file)| hash_file(&self.folder.join(name)).is_ok_and(|(_, hash)| hash == file.hash))
+        self.outputs
+            .iter()
+            .all(|(name, file)| hash_file(&self.folder.join(name)).is_ok_and(|(_, hash)| hash == file.hash))
     }
 
     /// Copies an output, and fails if it is not what was stored.
     pub fn copy_to(&self, name: &str, destination: impl Write) -> io::Result<()> {
         let known = self.outputs.keys().map(String::as_str);
-        let (file, path) = (self.outputs.get(name).ok_or_else(|| io::Error::other(crate::text::unknown("output", name, known)))?, self.folder.join(name));
-        if copy_hashed(File::open(&path).at(&path)?, destination)?.1 == file.hash { Ok(()) } else { Err(io::Error::other("it changed while in use: run again")).at(&path) }
+        let (file, path) = (
+            self.outputs.get(name).ok_or_else(|| io::Error::other(crate::text::unknown("output", name, known)))?,
+            self.folder.join(name),
+        );
+        if copy_hashed(File::open(&path).at(&path)?, destination)?.1 == file.hash {
+            Ok(())
+        } else {
+            Err(io::Error::other("it changed while in use: run again")).at(&path)
+        }
     }
 
     pub fn read(&self, name: &str) -> io::Result<Vec<u8>> {
@@ -110,7 +122,13 @@ impl Store {
     pub fn is_alive(&self, lease: &str) -> bool {
         let folder = self.leases().join(lease);
         // Some network file systems lock only within a host, so another host's lease is given a week.
-        let recent = || folder.join(PINS).metadata().and_then(|m| m.modified()).is_ok_and(|time| time.elapsed().map_or(true, |age| age < Duration::from_secs(7 * 86400)));
+        let recent = || {
+            folder
+                .join(PINS)
+                .metadata()
+                .and_then(|m| m.modified())
+                .is_ok_and(|time| time.elapsed().map_or(true, |age| age < Duration::from_secs(7 * 86400)))
+        };
         match File::options().read(true).write(true).open(folder.join(PINS)).map(|pins| pins.try_lock()) {
             Err(error) => error.kind() != io::ErrorKind::NotFound,
             Ok(Err(TryLockError::WouldBlock)) => true,
@@ -121,8 +139,10 @@ impl Store {
 
     /// Removes what dead runs left half done. The caller holds the gate exclusively.
     pub fn clear_dead_leases(&self) {
-        let ours = names_in(&self.leases()).into_iter().filter(|name| name.starts_with(LEASE_PREFIX) && name.contains('@'));
-        ours.filter(|lease| !self.is_alive(lease)).for_each(|lease| drop(fs::remove_dir_all(self.leases().join(lease))));
+        let ours =
+            names_in(&self.leases()).into_iter().filter(|name| name.starts_with(LEASE_PREFIX) && name.contains('@'));
+        ours.filter(|lease| !self.is_alive(lease))
+            .for_each(|lease| drop(fs::remove_dir_all(self.leases().join(lease))));
     }
 }
 
@@ -149,13 +169,20 @@ pub struct Lease {
 
 impl Lease {
     pub fn new(store: &Store) -> io::Result<Self> {
-        [store.entries(), store.locks(), store.leases()].iter().try_for_each(|folder| fs::create_dir_all(folder).at(folder))?;
+        [store.entries(), store.locks(), store.leases()]
+            .iter()
+            .try_for_each(|folder| fs::create_dir_all(folder).at(folder))?;
         let gate = store.gate()?;
         if gate.try_lock().is_ok() {
             store.clear_dead_leases();
         }
         let _ = gate.lock_shared();
-        let folder = tempfile::Builder::new().prefix(LEASE_PREFIX).suffix(&format!("@{}", hostname())).tempdir_in(store.leases()).at(&store.leases())?.keep();
+        let folder = tempfile::Builder::new()
+            .prefix(LEASE_PREFIX)
+            .suffix(&format!("@{}", hostname()))
+            .tempdir_in(store.leases())
+            .at(&store.leases())?
+            .keep();
         let pins = open_lock(&folder.join(PINS))?;
         let _ = (pins.try_lock(), gate.unlock());
         let name = folder.file_name().unwrap_or_default().to_string_lossy().into();
@@ -169,12 +196,15 @@ impl Lease {
             let _ = (gate.lock_shared(), pins.write_all(format!("{key}\n").as_bytes()), gate.unlock());
         }
         // The manifest's time is the entry's last use.
-        self.store.find(key).inspect(|entry| drop(File::open(entry.folder.join(MANIFEST)).and_then(|file| file.set_modified(SystemTime::now()))))
+        self.store.find(key).inspect(|entry| {
+            drop(File::open(entry.folder.join(MANIFEST)).and_then(|file| file.set_modified(SystemTime::now())))
+        })
     }
 
     /// A new, empty folder on the store's file system.
     pub fn scratch(&self) -> io::Result<Scratch> {
-        let folder = self.store.leases().join(&self.name).join(self.counter.fetch_add(1, Ordering::Relaxed).to_string());
+        let folder =
+            self.store.leases().join(&self.name).join(self.counter.fetch_add(1, Ordering::Relaxed).to_string());
         fs::create_dir(&folder).at(&folder).map(|()| Scratch(folder))
     }
 

@@ -35,16 +35,28 @@ enum Scale {
 fn range(node: &Node) -> Result<Vec<Node>, Flaw> {
     let Range { from, to, count, scale } = node.parse()?;
     if count > MAX_INSTANCES {
-        return Err(node.place_of("count").flaw(format!("{count} values are past the limit of {MAX_INSTANCES} instances")));
+        return Err(node
+            .place_of("count")
+            .flaw(format!("{count} values are past the limit of {MAX_INSTANCES} instances")));
     }
     if scale == Scale::Log && (from == 0.0 || to / from <= 0.0) {
         return Err(node.place.flaw("a logarithmic range needs two ends of one sign, neither zero"));
     }
     let value = |k: usize| {
         let (taken, steps) = (k as f64, (count - 1).max(1) as f64);
-        let value = if scale == Scale::Log { from * (to / from).powf(taken / steps) } else { (from * (steps - taken) + to * taken) / steps };
+        let value = if scale == Scale::Log {
+            from * (to / from).powf(taken / steps)
+        } else {
+            (from * (steps - taken) + to * taken) / steps
+        };
         // Fourteen digits make 0.3 and 0.001 the numbers that a list would hold, on any processor.
-        let spelling = if k == 0 { text::exact(from) } else if k + 1 == count { text::exact(to) } else { format!("{value:.13e}") };
+        let spelling = if k == 0 {
+            text::exact(from)
+        } else if k + 1 == count {
+            text::exact(to)
+        } else {
+            format!("{value:.13e}")
+        };
         Node::plain(&spelling, node.place)
     };
     Ok((0..count).map(value).collect())
@@ -72,7 +84,9 @@ impl Axes {
         for value in values {
             let number = *known.numbers.entry(value.json().to_string()).or_insert(known.values.len());
             if !seen.insert(number) {
-                return Err(value.place.flaw(format!("the axis `{name}` has the value {} twice", text::label(&value.json()))));
+                return Err(value
+                    .place
+                    .flaw(format!("the axis `{name}` has the value {} twice", text::label(&value.json()))));
             }
             known.values.extend((number == known.values.len()).then_some(value));
             rows.push(vec![number]);
@@ -114,14 +128,21 @@ impl Points {
         let pairs = || self.rows.iter().filter_map(|row| Some((row, partners.get(&self.project(row, &shared))?)));
         match pairs().map(|(_, partners)| partners.len()).sum::<usize>() {
             0 => return Err(place.flaw(format!("the sweeps over `{}` share no value", shared.join("`, `")))),
-            count if count > MAX_POINTS => return Err(place.flaw(format!("the sweeps make at least {count} points, past the limit of {MAX_INSTANCES} instances"))),
+            count if count > MAX_POINTS => {
+                return Err(place.flaw(format!(
+                    "the sweeps make at least {count} points, past the limit of {MAX_INSTANCES} instances"
+                )));
+            }
             _ => {}
         }
         let merge = |a: &[usize], b: &[usize]| {
-            let pick = |axis| self.axes.binary_search(axis).map(|k| a[k]).or_else(|_| other.axes.binary_search(axis).map(|k| b[k]));
+            let pick = |axis| {
+                self.axes.binary_search(axis).map(|k| a[k]).or_else(|_| other.axes.binary_search(axis).map(|k| b[k]))
+            };
             axes.iter().flat_map(pick).collect::<Vec<_>>()
         };
-        let mut rows: Vec<_> = pairs().flat_map(|(row, partners)| partners.iter().map(|partner| merge(row, partner))).collect();
+        let mut rows: Vec<_> =
+            pairs().flat_map(|(row, partners)| partners.iter().map(|partner| merge(row, partner))).collect();
         rows.sort();
         Ok(Self { axes, rows })
     }

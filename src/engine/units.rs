@@ -20,7 +20,9 @@ impl FromStr for Bytes {
     type Err = String;
     fn from_str(text: &str) -> Result<Self, String> {
         let bytes = quantity(text).and_then(|(number, unit)| {
-            let power = ["", "k", "m", "g", "t"].iter().position(|prefix| *prefix == unit.trim_end_matches('b').trim_end_matches('i'))?;
+            let power = ["", "k", "m", "g", "t"]
+                .iter()
+                .position(|prefix| *prefix == unit.trim_end_matches('b').trim_end_matches('i'))?;
             Some(number * 1024f64.powi(power as i32))
         });
         bytes.map(|bytes| Self(bytes as u64)).ok_or_else(|| format!("`{text}` is not a size, such as 500M or 4G"))
@@ -54,7 +56,9 @@ impl FromStr for Seconds {
                 _ => None,
             })
         };
-        seconds.map(Self).ok_or_else(|| format!("`{text}` is not a length of time, such as 90s, 10m, 2h, 30d or 01:30:00"))
+        seconds
+            .map(Self)
+            .ok_or_else(|| format!("`{text}` is not a length of time, such as 90s, 10m, 2h, 30d or 01:30:00"))
     }
 }
 
@@ -88,7 +92,8 @@ pub fn timestamp(seconds: u64) -> String {
     let year = (day - day / 1460 + day / 36524 - day / 146_096) / 365;
     let day = day - (365 * year + year / 4 - year / 100);
     let month = (5 * day + 2) / 153;
-    let (year, day, month) = (400 * era + year + u64::from(month >= 10), day - (153 * month + 2) / 5 + 1, (month + 2) % 12 + 1);
+    let (year, day, month) =
+        (400 * era + year + u64::from(month >= 10), day - (153 * month + 2) / 5 + 1, (month + 2) % 12 + 1);
     format!("{year}-{month:02}-{day:02} {:02}:{:02}:{:02}", seconds / 3600 % 24, seconds / 60 % 60, seconds % 60)
 }
 
@@ -99,7 +104,10 @@ mod tests {
     #[test]
     fn units_and_dates_read_as_expected() {
         assert_eq!(["1.5 KiB", "2g", "1e3"].map(|t| t.parse::<Bytes>().unwrap().0), [1536, 2 << 30, 1000]);
-        assert_eq!(["90", "2m", "30d", "1-02:00:30"].map(|t| t.parse::<Seconds>().unwrap().0), [90.0, 120.0, 2_592_000.0, 93630.0]);
+        assert_eq!(
+            ["90", "2m", "30d", "1-02:00:30"].map(|t| t.parse::<Seconds>().unwrap().0),
+            [90.0, 120.0, 2_592_000.0, 93630.0]
+        );
         assert!("4 parsecs".parse::<Bytes>().is_err() && "-1s".parse::<Seconds>().is_err());
         assert_eq!(timestamp(1_709_210_096), "2024-02-29 12:34:56");
     }

@@ -14,7 +14,10 @@ const MAX_WEIGHT: usize = 2_000_000;
 #[derive(Clone, Debug)]
 pub enum Value {
     /// Scalars stay text until a type is asked of them. A quoted one is not `plain`.
-    Scalar { text: Arc<str>, plain: bool },
+    Scalar {
+        text: Arc<str>,
+        plain: bool,
+    },
     List(Arc<[Node]>),
     Map(Arc<[(Node, Node)]>),
 }
@@ -38,7 +41,8 @@ impl Node {
             Value::Map(entries) => entries.iter().flat_map(|(key, value)| [key, value]).for_each(&mut count),
         }
         if weight > MAX_WEIGHT {
-            return Err(place.flaw(format!("this expands, through aliases or parameters, past the limit of {MAX_WEIGHT} values")));
+            return Err(place
+                .flaw(format!("this expands, through aliases or parameters, past the limit of {MAX_WEIGHT} values")));
         }
         if depth > MAX_DEPTH {
             return Err(too_deep(place));
@@ -79,7 +83,10 @@ impl Node {
 
     /// A mapping's value by key, in any letter case, or a list's item by number.
     pub fn get(&self, step: &str) -> Option<&Node> {
-        let by_key = self.entries().find(|entry| entry.0 == step).or_else(|| self.entries().find(|entry| entry.0.eq_ignore_ascii_case(step)));
+        let by_key = self
+            .entries()
+            .find(|entry| entry.0 == step)
+            .or_else(|| self.entries().find(|entry| entry.0.eq_ignore_ascii_case(step)));
         by_key.map(|entry| entry.2).or_else(|| self.items().get(step.parse::<usize>().ok()?))
     }
 
@@ -90,7 +97,11 @@ impl Node {
 
     /// The place of the deepest node along a dotted path.
     pub fn place_of(&self, path: &str) -> Place {
-        path.split('.').scan(self, |node, step| node.get(step).inspect(|next| *node = next)).last().unwrap_or(self).place
+        path.split('.')
+            .scan(self, |node, step| node.get(step).inspect(|next| *node = next))
+            .last()
+            .unwrap_or(self)
+            .place
     }
 
     /// The value with one spelling for each number. Quoted text counts as a number only if it is that spelling.
@@ -106,7 +117,11 @@ impl Node {
                     digits if digits.len() > 18 && digits.bytes().all(|b| b.is_ascii_digit()) => None,
                     other => other.parse::<i64>().map(Json::from).ok().or_else(|| {
                         let number = text::number(other).filter(|x| x.is_finite())?;
-                        Some(if number.fract() == 0.0 && number.abs() < 9e15 { (number as i64).into() } else { number.into() })
+                        Some(if number.fract() == 0.0 && number.abs() < 9e15 {
+                            (number as i64).into()
+                        } else {
+                            number.into()
+                        })
                     }),
                 };
                 typed.filter(|typed| *plain || text::flow(typed) == **text).unwrap_or_else(|| (**text).into())
@@ -136,39 +151,64 @@ fn mapping(nodes: Vec<Node>) -> Result<Value, Flaw> {
         }
     }
     let mut taken: HashSet<&str> = seen.into_keys().collect();
-    entries.extend(merged.into_iter().filter(|entry| taken.insert(entry.0)).map(|(_, key, value)| (key.clone(), value.clone())));
+    entries.extend(
+        merged.into_iter().filter(|entry| taken.insert(entry.0)).map(|(_, key, value)| (key.clone(), value.clone())),
+    );
     Ok(Value::Map(entries.into()))
 }
 
 /// Parses one document. If `instead` is given, every node takes that place.
 pub fn parse(text: &str, instead: Option<Place>) -> Result<Node, Flaw> {
-    let place = |marker: &Marker| instead.unwrap_or(Place { line: marker.line().max(1), column: marker.col() + 1, overridden: false });
-    let (mut open, mut anchors, mut root) = (Vec::<(Vec<Node>, usize, Place)>::new(), HashMap::<usize, Node>::new(), None::<Node>);
+    let place = |marker: &Marker| {
+        instead.unwrap_or(Place { line: marker.line().max(1), column: marker.col() + 1, overridden: false })
+    };
+    let (mut open, mut anchors, mut root) =
+        (Vec::<(Vec<Node>, usize, Place)>::new(), HashMap::<usize, Node>::new(), None::<Node>);
     for event in Parser::new_from_str(text) {
         let (event, span) = event.map_err(|error| {
             let here = place(error.marker());
-            let tabbed = |line: &usize| text.lines().nth(line - 1).is_some_and(|line| line.trim_start_matches(' ').starts_with('\t'));
+            let tabbed = |line: &usize| {
+                text.lines().nth(line - 1).is_some_and(|line| line.trim_start_matches(' ').starts_with('\t'))
+            };
             match (here.line..=here.line + 1).find(tabbed) {
-                Some(line) if instead.is_none() => Place { line, column: 1, ..here }.flaw("this line is indented with a tab: YAML needs spaces"),
+                Some(line) if instead.is_none() => {
+                    Place { line, column: 1, ..here }.flaw("this line is indented with a tab: YAML needs spaces")
+                }
                 _ => here.flaw(format!("not valid YAML: {}", error.info())),
             }
         })?;
         let here = place(&span.start);
         let (node, anchor) = match event {
-            Event::Scalar(text, ..) if text.contains('\u{fffd}') => return Err(here.flaw("this text is not UTF-8, and its code page is unknown: save the file as UTF-8")),
+            Event::Scalar(text, ..) if text.contains('\u{fffd}') => {
+                return Err(here.flaw("this text is not UTF-8, and its code page is unknown: save the file as UTF-8"));
+            }
             Event::Scalar(text, style, anchor, tag) => {
                 let plain = style == ScalarStyle::Plain && tag.is_none_or(|tag| tag.suffix != "str");
                 (Node::new(Value::Scalar { text: text.into(), plain }, here)?, anchor)
             }
-            Event::Alias(anchor) => (anchors.get(&anchor).cloned().ok_or_else(|| here.flaw("an alias cannot stand inside its own anchor"))?, 0),
-            Event::SequenceStart(..) | Event::MappingStart(..) if open.len() >= MAX_DEPTH => return Err(too_deep(here)),
+            Event::Alias(anchor) => (
+                anchors
+                    .get(&anchor)
+                    .cloned()
+                    .ok_or_else(|| here.flaw("an alias cannot stand inside its own anchor"))?,
+                0,
+            ),
+            Event::SequenceStart(..) | Event::MappingStart(..) if open.len() >= MAX_DEPTH => {
+                return Err(too_deep(here));
+            }
             Event::SequenceStart(anchor, _) | Event::MappingStart(anchor, _) => {
                 open.push((Vec::new(), anchor, here));
                 continue;
             }
             Event::SequenceEnd | Event::MappingEnd => {
                 let Some((nodes, anchor, start)) = open.pop() else { continue };
-                (Node::new(if event == Event::SequenceEnd { Value::List(nodes.into()) } else { mapping(nodes)? }, start)?, anchor)
+                (
+                    Node::new(
+                        if event == Event::SequenceEnd { Value::List(nodes.into()) } else { mapping(nodes)? },
+                        start,
+                    )?,
+                    anchor,
+                )
             }
             _ => continue,
         };

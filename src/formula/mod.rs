@@ -187,6 +187,9 @@ mod tests {
     #[test]
     fn symmetry_follows_the_variables() {
         let symmetry = |text: &str| text.parse::<Formula>().unwrap().symmetry();
-        assert_eq!([symmetry("rho"), symmetry("Y(2,0)"), symmetry("x")], [Symmetry::Spherical, Symmetry::Axial, Symmetry::General]);
+        assert_eq!(
+            [symmetry("rho"), symmetry("Y(2,0)"), symmetry("x")],
+            [Symmetry::Spherical, Symmetry::Axial, Symmetry::General]
+        );
     }
 }

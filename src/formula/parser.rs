@@ -167,7 +167,9 @@ impl Parser<'_> {
     fn number(&mut self) -> Parsed {
         let start = self.position;
         let mut digits = self.take_while(|c| c.is_ascii_digit() || c == '.');
-        if let ['e' | 'E' | 'd' | 'D', sign @ ('+' | '-'), '0'..='9', ..] | ['e' | 'E' | 'd' | 'D', sign @ '0'..='9', ..] = self.characters[self.position..] {
+        if let ['e' | 'E' | 'd' | 'D', sign @ ('+' | '-'), '0'..='9', ..]
+        | ['e' | 'E' | 'd' | 'D', sign @ '0'..='9', ..] = self.characters[self.position..]
+        {
             self.position += 2;
             digits = format!("{digits}e{sign}{}", self.take_while(|c| c.is_ascii_digit()));
         }
@@ -200,7 +202,14 @@ impl Parser<'_> {
             return Err(self.error(start, "`Y(l, m)` needs l ≥ |m|, and `sY(s, l)` needs l ≥ |s|".into()));
         }
         let l = l as usize;
-        self.emit(start, if spin_weighted { Instruction::SpinHarmonic { spin: other, l } } else { Instruction::Harmonic { l, m: other } })
+        self.emit(
+            start,
+            if spin_weighted {
+                Instruction::SpinHarmonic { spin: other, l }
+            } else {
+                Instruction::Harmonic { l, m: other }
+            },
+        )
     }
 
     fn whole_number_after(&mut self, token: &str) -> Result<i32, FormulaError> {

@@ -11,9 +11,15 @@ pub enum Instruction {
     Phi,
     Cartesian(usize),
     /// The real orthonormal harmonic S_lm.
-    Harmonic { l: usize, m: i32 },
+    Harmonic {
+        l: usize,
+        m: i32,
+    },
     /// ₛY_l0
-    SpinHarmonic { spin: i32, l: usize },
+    SpinHarmonic {
+        spin: i32,
+        l: usize,
+    },
     Unary(Unary),
     Binary(Binary),
 }
@@ -43,7 +49,9 @@ pub enum Binary {
 impl Instruction {
     pub fn symmetry(&self) -> Symmetry {
         match self {
-            Self::Theta | Self::Cartesian(2) | Self::Harmonic { m: 0, .. } | Self::SpinHarmonic { .. } => Symmetry::Axial,
+            Self::Theta | Self::Cartesian(2) | Self::Harmonic { m: 0, .. } | Self::SpinHarmonic { .. } => {
+                Symmetry::Axial
+            }
             Self::Phi | Self::Cartesian(_) | Self::Harmonic { .. } => Symmetry::General,
             _ => Symmetry::Spherical,
         }
@@ -102,7 +110,8 @@ pub fn run<T: Scalar>(program: &[Instruction], point: &Point<T>) -> T {
             Instruction::Harmonic { l, m: 0 } => harmonic(0, l, 0),
             Instruction::Harmonic { l, m } => {
                 // Order −|m| carries no Condon–Shortley sign.
-                let wave = (point.phi() * f64::from(m.abs())).apply(if m > 0 { Elementary::Cos } else { Elementary::Sin });
+                let wave =
+                    (point.phi() * f64::from(m.abs())).apply(if m > 0 { Elementary::Cos } else { Elementary::Sin });
                 harmonic(0, l, -m.abs()) * wave * std::f64::consts::SQRT_2
             }
             Instruction::Unary(f) => f.of(pop(&mut stack)),

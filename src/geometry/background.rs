@@ -86,7 +86,11 @@ impl<T: Scalar, const N: usize> Chart<T, N> {
     /// At `position`, with the global axes.
     pub fn at(position: [T; 3]) -> Self {
         let x = triple(|a| Jet::coordinate(position[a], a));
-        Self { axes: [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]], position, radius: dot(|a| (&x[a], &x[a])).root() }
+        Self {
+            axes: [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]],
+            position,
+            radius: dot(|a| (&x[a], &x[a])).root(),
+        }
     }
 
     /// On the third axis. Turning `axes` then reaches the whole sphere, with the same jet of ρ.

@@ -3,7 +3,7 @@
 use super::*;
 use crate::formula::{Formula, Point};
 use crate::spectral::sphere_jets::local_axes;
-use crate::spectral::{Jet, Quadrature, Scalar, dot};
+use crate::spectral::{Jet, Quadrature, dot};
 
 type Quartic = Jet<f64, 35>;
 const HERE: [f64; 3] = [0.3, -0.8, 1.1];
@@ -61,7 +61,8 @@ fn adjoint_kills_affine_functions_in_flat_space_and_the_lapse_in_schwarzschild()
 
 #[test]
 fn linearised_is_the_derivative_of_scalar_curvature() {
-    let (e, h) = (lumpy(HERE), Symmetric(["y*z", "sin(x*z)", "x*y*y", "cos(x)", "exp(y)*z", "x*x - y"].map(|f| field(f, HERE))));
+    let (e, h) =
+        (lumpy(HERE), Symmetric(["y*z", "sin(x*z)", "x*y*y", "cos(x)", "exp(y)*z", "x*x - y"].map(|f| field(f, HERE))));
     let r = |t: f64| curvature(&Symmetric::from_fn(|i, j| e[(i, j)] + h[(i, j)] * t));
     let slope = (8.0 * (r(1e-3) - r(-1e-3)) - (r(2e-3) - r(-2e-3))) / 12e-3;
     assert!(slope.abs() > 0.1 && (geometry(&e).linearised(&h.map(Jet::truncated)) - slope).abs() < 1e-9);
@@ -88,7 +89,12 @@ fn linearised_and_adjoint_are_adjoint() {
 #[test]
 fn spin_components_survive_the_trip_to_cartesian_axes_and_back() {
     let part = |text| Some(function(text));
-    let components = SpinComponents { lapse: function("1.3"), shift: [part("0.2"), part("-0.1")], gamma0: function("5"), gamma2: [part("0.7"), part("0.4")] };
+    let components = SpinComponents {
+        lapse: function("1.3"),
+        shift: [part("0.2"), part("-0.1")],
+        gamma0: function("5"),
+        gamma2: [part("0.7"), part("0.4")],
+    };
     let chart = Chart::<f64, 1> { axes: local_axes(0.8, 2.0), ..Chart::on_sphere(2.0) };
     let parts = spin_parts(&components.deviation(&chart).map(Jet::value).plus_flat(), 2.0);
     let expected = [(1.3, 0.0), (0.2, -0.1), (5.0, 0.0), (0.7, 0.4)];

@@ -40,10 +40,6 @@ impl Hole {
         Ok(Self { mass, position: position.map(|x| x + 0.0) })
     }
 
-    pub(crate) fn position(&self) -> [f64; 3] {
-        self.position
-    }
-
     /// It must lie in the ball that the shell encloses.
     pub(crate) fn check_inside(&self, shell: Shell) -> Result<(), Invalid> {
         let [x, y, z] = self.position;
@@ -79,19 +75,29 @@ impl Interior {
 
     /// Misner's wormhole: images of mass 2/sinh nμ at z = ±coth nμ.
     pub fn misner(mu: f64) -> Result<Self, Invalid> {
-        require!((MISNER_RANGE.0..=MISNER_RANGE.1).contains(&mu), "Misner's mu must lie between {} and {}, not {mu}", MISNER_RANGE.0, MISNER_RANGE.1)?;
+        require!(
+            (MISNER_RANGE.0..=MISNER_RANGE.1).contains(&mu),
+            "Misner's mu must lie between {} and {}, not {mu}",
+            MISNER_RANGE.0,
+            MISNER_RANGE.1
+        )?;
         // Past e^{−3nμ} = 10⁻¹⁸ the images crowd so near z = ±1 that they act as one.
         let distinct = (14.0 / mu).ceil() as usize;
         let images = (1..=distinct).map(|n| n as f64 * mu).map(|a| (2.0 / a.sinh(), a.tanh().recip()));
         let pairs = images.chain([(misner_masses(mu, distinct + 1) / 2.0, 1.0)]);
-        Self::brill_lindquist(pairs.flat_map(|(mass, z)| [z, -z].map(|z| Hole { mass, position: [0.0, 0.0, z] })).collect())
+        Self::brill_lindquist(
+            pairs.flat_map(|(mass, z)| [z, -z].map(|z| Hole { mass, position: [0.0, 0.0, z] })).collect(),
+        )
     }
 
     /// Misner's wormhole with this total mass, 4 Σ 1/sinh nμ.
     pub fn misner_of_mass(mass: f64) -> Result<Self, Invalid> {
         let (mut low, mut high) = MISNER_RANGE;
         let (most, least) = (misner_masses(low, 1), misner_masses(high, 1));
-        require!((least..=most).contains(&mass), "the Misner mass must lie between {least:.1e} and {most:.0}, not {mass}")?;
+        require!(
+            (least..=most).contains(&mass),
+            "the Misner mass must lie between {least:.1e} and {most:.0}, not {mass}"
+        )?;
         for _ in 0..64 {
             let middle = 0.5 * (low + high);
             if misner_masses(middle, 1) > mass { low = middle } else { high = middle }

@@ -8,11 +8,20 @@ impl<S: Scalar> Geometry<S> {
     /// L*u = ∇∇u − g ∇²u − Ric u
     pub fn adjoint(&self, u: &TwoJet<S>) -> Symmetric<S> {
         let Connection { metric, inverse, christoffel, .. } = &self.connection;
-        u.value.vectorized(#[inline(always)] || {
-            let hessian = Symmetric::from_fn(#[inline(always)] |i, j| u.hessian[i][j] - dot(|k| (&christoffel[k][(i, j)], &u.gradient[k])));
-            let laplacian = inverse.contract(&hessian);
-            Symmetric::from_fn(#[inline(always)] |i, j| hessian[(i, j)] - metric[(i, j)].times_plus(&laplacian, &(self.ricci[(i, j)] * u.value)))
-        })
+        u.value.vectorized(
+            #[inline(always)]
+            || {
+                let hessian = Symmetric::from_fn(
+                    #[inline(always)]
+                    |i, j| u.hessian[i][j] - dot(|k| (&christoffel[k][(i, j)], &u.gradient[k])),
+                );
+                let laplacian = inverse.contract(&hessian);
+                Symmetric::from_fn(
+                    #[inline(always)]
+                    |i, j| hessian[(i, j)] - metric[(i, j)].times_plus(&laplacian, &(self.ricci[(i, j)] * u.value)),
+                )
+            },
+        )
     }
 }
 
@@ -21,7 +30,9 @@ impl<T: Scalar> Geometry<Jet<T, 10>> {
     pub fn linearised(&self, h: &Symmetric<Jet<T, 10>>) -> T {
         let Connection { inverse, christoffel: c, .. } = &self.connection;
         let gradient = triple(|k| {
-            Symmetric::from_fn(|i, j| h[(i, j)].derivative(k) - dot(|l| (&c[l][(k, i)], &h[(l, j)])) - dot(|l| (&c[l][(k, j)], &h[(i, l)])))
+            Symmetric::from_fn(|i, j| {
+                h[(i, j)].derivative(k) - dot(|l| (&c[l][(k, i)], &h[(l, j)])) - dot(|l| (&c[l][(k, j)], &h[(i, l)]))
+            })
         });
         let covector = triple(|i| {
             let divergence = triple(|k| dot(|j| (&inverse[(j, k)], &gradient[k][(i, j)])));
@@ -38,21 +49,35 @@ impl<T: Scalar> Geometry<Jet<T, 1>> {
     /// v and u up to second order.
     pub fn contraction(&self) -> [[T; 10]; 10] {
         let zero = self.connection.determinant.value().lift(0.0);
-        zero.vectorized(#[inline(always)] || {
-            let nothing = Symmetric::isotropic(Jet::constant(zero));
-            let lowered: [_; 10] = array(nothing, #[inline(always)] |a| {
-                self.adjoint(&Jet::<T, 10>(array(zero, #[inline(always)] |k| zero.lift(f64::from(k == a)))).expand())
-            });
-            let volume = self.connection.determinant.value().root();
-            let mut form = [[zero; 10]; 10];
-            for a in 0..10 {
-                let raised = lowered[a].sandwiched(&self.connection.inverse);
-                for b in 0..=a {
-                    form[a][b] = raised.contract(&lowered[b]).value() * volume;
-                    form[b][a] = form[a][b];
+        zero.vectorized(
+            #[inline(always)]
+            || {
+                let nothing = Symmetric::isotropic(Jet::constant(zero));
+                let lowered: [_; 10] = array(
+                    nothing,
+                    #[inline(always)]
+                    |a| {
+                        self.adjoint(
+                            &Jet::<T, 10>(array(
+                                zero,
+                                #[inline(always)]
+                                |k| zero.lift(f64::from(k == a)),
+                            ))
+                            .expand(),
+                        )
+                    },
+                );
+                let volume = self.connection.determinant.value().root();
+                let mut form = [[zero; 10]; 10];
+                for a in 0..10 {
+                    let raised = lowered[a].sandwiched(&self.connection.inverse);
+                    for b in 0..=a {
+                        form[a][b] = raised.contract(&lowered[b]).value() * volume;
+                        form[b][a] = form[a][b];
+                    }
                 }
-            }
-            form
-        })
+                form
+            },
+        )
     }
 }

@@ -21,7 +21,8 @@ pub struct SpinComponents {
 
 impl SpinComponents {
     pub(super) fn functions(&mut self) -> Vec<(&'static str, &mut Function)> {
-        let optional = ["shift", "shift_im", "gamma2", "gamma2_im"].into_iter().zip(self.shift.iter_mut().chain(&mut self.gamma2));
+        let optional =
+            ["shift", "shift_im", "gamma2", "gamma2_im"].into_iter().zip(self.shift.iter_mut().chain(&mut self.gamma2));
         let given = optional.filter_map(|(name, function)| Some((name, function.as_mut()?)));
         [("lapse", &mut self.lapse), ("gamma0", &mut self.gamma0)].into_iter().chain(given).collect()
     }
@@ -44,7 +45,9 @@ impl SpinComponents {
         let rr = self.lapse.at(&point).power(2.0) + shift_square;
         let in_frame = Symmetric([tt + -1.0, tp, rt, pp + -1.0, rp, rr + -1.0]);
 
-        let cross = |a: &[Jet<T, N>; 3], b: &[Jet<T, N>; 3]| triple(|i| a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3]);
+        let cross = |a: &[Jet<T, N>; 3], b: &[Jet<T, N>; 3]| {
+            triple(|i| a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3])
+        };
         let radial = chart.local().map(|x| x * inverse);
         let around = cross(&triple(|a| inverse.lift(chart.axes[a][2])), &radial);
         let cosecant = dot(|a| (&around[a], &around[a])).root().inverse();

@@ -23,7 +23,10 @@ impl<S> Symmetric<S> {
 
     #[inline(always)]
     pub fn map<U>(&self, f: impl Fn(&S) -> U) -> Symmetric<U> {
-        Symmetric::from_fn(#[inline(always)] |i, j| f(&self[(i, j)]))
+        Symmetric::from_fn(
+            #[inline(always)]
+            |i, j| f(&self[(i, j)]),
+        )
     }
 }
 
@@ -54,27 +57,30 @@ impl<S: Scalar> Symmetric<S> {
     /// m_ik self_kl m_lj: both indices raised or lowered with m.
     #[inline(always)]
     pub fn sandwiched(&self, m: &Self) -> Self {
-        let row = |i: usize| triple(#[inline(always)] |l| dot(|k| (&m[(i, k)], &self[(k, l)])));
+        let row = |i: usize| {
+            triple(
+                #[inline(always)]
+                |l| dot(|k| (&m[(i, k)], &self[(k, l)])),
+            )
+        };
         let half = [row(0), row(1), row(2)];
-        Self::from_fn(#[inline(always)] |i, j| dot(|l| (&half[i][l], &m[(l, j)])))
+        Self::from_fn(
+            #[inline(always)]
+            |i, j| dot(|l| (&half[i][l], &m[(l, j)])),
+        )
     }
 
     /// The cofactors, and the determinant.
     #[inline(always)]
     pub fn cofactors(&self) -> (Self, S) {
-        let cofactors = Self::from_fn(#[inline(always)] |a, b| {
-            let ((i, j), (k, l)) = (others(a), others(b));
-            self[(i, k)] * self[(j, l)] - self[(i, l)] * self[(j, k)]
-        });
+        let cofactors = Self::from_fn(
+            #[inline(always)]
+            |a, b| {
+                let ((i, j), (k, l)) = (others(a), others(b));
+                self[(i, k)] * self[(j, l)] - self[(i, l)] * self[(j, k)]
+            },
+        );
         (cofactors, dot(|k| (&self[(0, k)], &cofactors[(0, k)])))
-    }
-}
-
-impl Symmetric<f64> {
-    /// Sylvester's criterion. NaN fails it.
-    pub fn is_positive_definite(&self) -> bool {
-        let (cofactors, determinant) = self.cofactors();
-        self[(0, 0)] > 0.0 && cofactors[(2, 2)] > 0.0 && determinant > 0.0 && determinant.is_finite()
     }
 }
 

@@ -54,7 +54,10 @@ impl Weight {
     pub fn new(width: f64, order: f64, alpha: f64, beta: f64) -> Result<Self, Invalid> {
         require!((0.05..=100.0).contains(&width), "the weight's width must lie between 0.05 and 100, not {width}")?;
         require!(order > 1.0 && order <= 16.0, "the weight's order must be above 1 and at most 16, not {order}")?;
-        require!((0.0..=16.0).contains(&alpha) && beta.abs() <= 16.0, "alpha must lie between 0 and 16, and beta between -16 and 16")?;
+        require!(
+            (0.0..=16.0).contains(&alpha) && beta.abs() <= 16.0,
+            "alpha must lie between 0 and 16, and beta between -16 and 16"
+        )?;
         let weight = Self { width, order, alpha, beta };
         let power = weight.integrand_power();
         require!(

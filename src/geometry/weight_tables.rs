@@ -27,6 +27,15 @@ pub struct WeightTerms {
 }
 
 impl Scheme {
+    /// Whether the complex scheme can be tried.
+    pub(crate) fn check_contour(weight: Weight, radius: f64) -> Result<(), Invalid> {
+        require!(radius > 1.0, "the contour's radius must exceed 1, so that it misses the shell's edges")?;
+        require!(
+            weight.envelope_is_analytic() && weight.order.fract() == 0.0,
+            "the complex scheme needs analytic weight terms: a whole order N, and a whole α + Nβ ≥ 0; use the hybrid scheme"
+        )
+    }
+
     pub(crate) fn tabulate(self, profile: &Profile, radii: &[f64]) -> Result<Vec<WeightTerms>, Invalid> {
         match self {
             Self::ClosedForm => Ok(radii.iter().map(|&rho| closed_form(profile, rho)).collect()),
@@ -46,7 +55,9 @@ fn closed_form(profile: &Profile, rho: f64) -> WeightTerms {
 
 fn hybrid<B: BigFloat>(profile: &Profile, rho: f64, bits: u32) -> WeightTerms {
     let (Weight { width, order, alpha, .. }, shell) = (profile.weight, profile.shell);
-    let depth = |distance, slope| BigSeries::<B>::line(distance, slope, bits).times(&BigSeries::line(shell.width(), 0.0, bits).power(-1.0));
+    let depth = |distance, slope| {
+        BigSeries::<B>::line(distance, slope, bits).times(&BigSeries::line(shell.width(), 0.0, bits).power(-1.0))
+    };
     let (left, right) = (depth(rho - shell.inner(), 1.0), depth(shell.outer() - rho, -1.0));
     let ramp = |x: &BigSeries<B>| match x.rounded()[0] {
         _ if order.fract() == 0.0 => x.power(order),
@@ -78,30 +89,40 @@ fn continuous_logarithms(values: &[Complex64], start: usize) -> Vec<Complex64> {
 fn complex(profile: &Profile, radii: &[f64], radius: f64) -> Result<Vec<WeightTerms>, Invalid> {
     const SAMPLES: usize = 2048;
     type Series = Jet<Complex64, 35>;
-    let (Weight { order, alpha, beta, .. }, shell) = (profile.weight, profile.shell);
-    require!(radius > 1.0, "the contour's radius must exceed 1, so that it misses the shell's edges")?;
-    require!(
-        profile.weight.envelope_is_analytic() && order.fract() == 0.0,
-        "the complex scheme needs analytic weight terms: a whole order N, and a whole α + Nβ ≥ 0; use the hybrid scheme"
-    )?;
-    let contour: Vec<Series> = (0..SAMPLES).map(|j| Series::coordinate(shell.radius(ellipse_point(radius, j, SAMPLES)), 0)).collect();
+    let (Weight { alpha, beta, .. }, shell) = (profile.weight, profile.shell);
+    Scheme::check_contour(profile.weight, radius)?;
+    let contour: Vec<Series> =
+        (0..SAMPLES).map(|j| Series::coordinate(shell.radius(ellipse_point(radius, j, SAMPLES)), 0)).collect();
     // Both bases are real and positive above the middle of the shell, a quarter of the way round.
     let powers = |bases: &[Series], p: f64| -> Vec<Series> {
         let logarithms = continuous_logarithms(&bases.iter().map(Series::value).collect::<Vec<_>>(), SAMPLES / 4);
-        let power = |(&base, log): (&Series, Complex64)| (base * Series::constant(base.value().inverse())).apply(Elementary::Power(p)) * Series::constant((log * p).exp());
+        let power = |(&base, log): (&Series, Complex64)| {
+            (base * Series::constant(base.value().inverse())).apply(Elementary::Power(p))
+                * Series::constant((log * p).exp())
+        };
         bases.iter().zip(logarithms).map(power).collect()
     };
     let weights: Vec<Series> = contour.iter().map(|&rho| profile.weight(rho)).collect();
     let edges: Vec<Series> = contour.iter().map(|&rho| shell.depths(rho)).map(|(left, right)| left * right).collect();
-    let envelopes: Vec<Series> = powers(&edges, alpha).into_iter().zip(powers(&weights, beta)).map(|(n, w)| n * w * profile.normalisation()).collect();
+    let envelopes: Vec<Series> = powers(&edges, alpha)
+        .into_iter()
+        .zip(powers(&weights, beta))
+        .map(|(n, w)| n * w * profile.normalisation())
+        .collect();
     let series = |samples: &[Series]| -> [Chebyshev; 5] {
-        std::array::from_fn(|k| Chebyshev::new(coefficients_from_samples(samples.iter().map(|f| f.along_first_axis()[k]).collect(), radius)))
+        std::array::from_fn(|k| {
+            Chebyshev::new(coefficients_from_samples(samples.iter().map(|f| f.along_first_axis()[k]).collect(), radius))
+        })
     };
     let (weight, envelope) = (series(&weights), series(&envelopes));
     let at = |series: &[Chebyshev; 5], rho: f64| series.each_ref().map(|f| f.at(shell.nu(rho)));
-    let table: Vec<_> = radii.iter().map(|&rho| WeightTerms { weight: at(&weight, rho), envelope: at(&envelope, rho) }).collect();
+    let table: Vec<_> =
+        radii.iter().map(|&rho| WeightTerms { weight: at(&weight, rho), envelope: at(&envelope, rho) }).collect();
     let sound = radii.iter().zip(&table).all(|(&rho, terms)| (terms.weight[0] - profile.weight(rho)).abs() < 1e-10);
-    require!(sound, "the contour of radius {radius} is too near a pole of the weight, or encloses one: choose a smaller `contour`")?;
+    require!(
+        sound,
+        "the contour of radius {radius} is too near a pole of the weight, or encloses one: choose a smaller `contour`"
+    )?;
     Ok(table)
 }
 
@@ -157,6 +178,9 @@ mod tests {
         let p = profile(0.4, 4.0, 2.5, 0.0);
         let peak = (1..20000).map(|k| p.weight(1.0 + k as f64 / 20000.0)).fold(0.0, f64::max);
         assert!((peak - 1.0).abs() < 1e-8);
-        assert!((Quadrature::clenshaw_curtis(12, 0.5).integrate(|nu| p.envelope(p.shell.radius(nu))) / 2.0 - 1.0).abs() < 1e-14);
+        assert!(
+            (Quadrature::clenshaw_curtis(12, 0.5).integrate(|nu| p.envelope(p.shell.radius(nu))) / 2.0 - 1.0).abs()
+                < 1e-14
+        );
     }
 }

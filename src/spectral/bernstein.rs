@@ -10,7 +10,9 @@ const SAMPLES: usize = 2048;
 
 /// The function is not analytic inside the ellipse, so its coefficients would be wrong.
 #[derive(Clone, Copy, Debug, thiserror::Error)]
-#[error("the Bernstein ellipse of radius {radius} meets or encloses a singularity: its coefficients differ from those on the real interval")]
+#[error(
+    "the Bernstein ellipse of radius {radius} meets or encloses a singularity: its coefficients differ from those on the real interval"
+)]
 #[non_exhaustive]
 pub struct EllipseError {
     /// The sum of the ellipse's semi-axes.
@@ -62,7 +64,11 @@ impl RealReference {
 
 /// The first `count` (at most 1024) Chebyshev coefficients of `f`, which is real on [−1, 1], from its
 /// values on the ellipse with foci ±1 whose semi-axes sum to `radius`.
-pub fn ellipse_coefficients(f: impl Fn(Complex64) -> Complex64, radius: f64, count: usize) -> Result<Chebyshev, EllipseError> {
+pub fn ellipse_coefficients(
+    f: impl Fn(Complex64) -> Complex64,
+    radius: f64,
+    count: usize,
+) -> Result<Chebyshev, EllipseError> {
     let mut coefficients = RealReference::new(&f).checked(&f, radius)?;
     coefficients.truncate(count);
     Ok(Chebyshev::new(coefficients))

@@ -88,7 +88,10 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
 
     #[inline(always)]
     fn from_fn(like: &T, entry: impl Fn(usize) -> T) -> Self {
-        like.vectorized(#[inline(always)] || Self(array(*like, entry)))
+        like.vectorized(
+            #[inline(always)]
+            || Self(array(*like, entry)),
+        )
     }
 
     /// A function that does not vary.
@@ -122,45 +125,64 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
     /// The derivative along `axis`, as a jet of `M` terms. Orders that are not known are zero.
     #[inline(always)]
     pub fn derivative<const M: usize>(&self, axis: usize) -> Jet<T, M> {
-        Jet::from_fn(&self.0[0], #[inline(always)] |k| {
-            let (source, power) = DERIVATIVES[axis][k];
-            if source < N { self.0[source] * power } else { self.0[0].lift(0.0) }
-        })
+        Jet::from_fn(
+            &self.0[0],
+            #[inline(always)]
+            |k| {
+                let (source, power) = DERIVATIVES[axis][k];
+                if source < N { self.0[source] * power } else { self.0[0].lift(0.0) }
+            },
+        )
     }
 
     /// The first `M` terms.
     #[inline(always)]
     pub(crate) fn truncated<const M: usize>(&self) -> Jet<T, M> {
-        Jet::from_fn(&self.0[0], #[inline(always)] |k| self.0[k])
+        Jet::from_fn(
+            &self.0[0],
+            #[inline(always)]
+            |k| self.0[k],
+        )
     }
 
     /// The function and its first two derivatives, each as a jet two orders shorter.
     pub(crate) fn expand<const M: usize>(&self) -> TwoJet<Jet<T, M>> {
         const { assert!(Self::ORDER == Jet::<T, M>::ORDER + 2) };
-        self.0[0].vectorized(#[inline(always)] || {
-            let (xx, xy, xz) = (self.second(0, 0), self.second(0, 1), self.second(0, 2));
-            let (yy, yz, zz) = (self.second(1, 1), self.second(1, 2), self.second(2, 2));
-            TwoJet {
-                value: self.truncated(),
-                gradient: [self.derivative(0), self.derivative(1), self.derivative(2)],
-                hessian: [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]],
-            }
-        })
+        self.0[0].vectorized(
+            #[inline(always)]
+            || {
+                let (xx, xy, xz) = (self.second(0, 0), self.second(0, 1), self.second(0, 2));
+                let (yy, yz, zz) = (self.second(1, 1), self.second(1, 2), self.second(2, 2));
+                TwoJet {
+                    value: self.truncated(),
+                    gradient: [self.derivative(0), self.derivative(1), self.derivative(2)],
+                    hessian: [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]],
+                }
+            },
+        )
     }
 
     #[inline(always)]
     fn second<const M: usize>(&self, a: usize, b: usize) -> Jet<T, M> {
-        Jet(array(self.0[0], #[inline(always)] |k| {
-            let (middle, first) = DERIVATIVES[a][k];
-            let (source, second) = DERIVATIVES[b][middle];
-            self.0[source] * (first * second)
-        }))
+        Jet(array(
+            self.0[0],
+            #[inline(always)]
+            |k| {
+                let (middle, first) = DERIVATIVES[a][k];
+                let (source, second) = DERIVATIVES[b][middle];
+                self.0[source] * (first * second)
+            },
+        ))
     }
 
     /// `self * factor + addend` for a factor that does not vary.
     #[inline(always)]
     pub(crate) fn scaled_plus(&self, factor: T, addend: &Self) -> Self {
-        Self::from_fn(&factor, #[inline(always)] |k| self.0[k].times_plus(&factor, &addend.0[k]))
+        Self::from_fn(
+            &factor,
+            #[inline(always)]
+            |k| self.0[k].times_plus(&factor, &addend.0[k]),
+        )
     }
 
     /// f(self), from the Taylor coefficients of f about `self.value()`.
@@ -182,42 +204,48 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
     /// Adds mass/|offset + x|. With n the degree of k, the coefficients of 1/r obey
     /// n r² aₖ + (2n − 1) Σᵢ dᵢ aₖ₋ᵢ + (n − 1) Σᵢ aₖ₋₂ᵢ = 0.
     pub(crate) fn add_point_mass(&mut self, mass: f64, position: &[T; 3], source: [f64; 3]) {
-        position[0].vectorized(#[inline(always)] || {
-            let d = [position[0] + -source[0], position[1] + -source[1], position[2] + -source[2]];
-            let inverse_square = (d[0] * d[0] + d[1] * d[1] + d[2] * d[2]).inverse();
-            let zero = d[0].lift(0.0);
-            let mut a = [inverse_square.root() * mass; N];
-            seq!(K in 1..35 {
-                if let Some(slot) = (K < N).then_some(K) {
-                    let (mut first, mut second) = (zero, zero);
-                    seq!(AXIS in 0..3 {
-                        if let Some(i) = const { lowered(K, AXIS, 1) } {
-                            first = d[AXIS].times_plus(&a[i], &first);
-                        }
-                        if let Some(i) = const { lowered(K, AXIS, 2) } {
-                            second = second + a[i];
-                        }
-                    });
-                    let n = const { degree(K) as f64 };
-                    a[slot] = (first * (1.0 / n - 2.0) + second * (1.0 / n - 1.0)) * inverse_square;
+        position[0].vectorized(
+            #[inline(always)]
+            || {
+                let d = [position[0] + -source[0], position[1] + -source[1], position[2] + -source[2]];
+                let inverse_square = (d[0] * d[0] + d[1] * d[1] + d[2] * d[2]).inverse();
+                let zero = d[0].lift(0.0);
+                let mut a = [inverse_square.root() * mass; N];
+                seq!(K in 1..35 {
+                    if let Some(slot) = (K < N).then_some(K) {
+                        let (mut first, mut second) = (zero, zero);
+                        seq!(AXIS in 0..3 {
+                            if let Some(i) = const { lowered(K, AXIS, 1) } {
+                                first = d[AXIS].times_plus(&a[i], &first);
+                            }
+                            if let Some(i) = const { lowered(K, AXIS, 2) } {
+                                second = second + a[i];
+                            }
+                        });
+                        let n = const { degree(K) as f64 };
+                        a[slot] = (first * (1.0 / n - 2.0) + second * (1.0 / n - 1.0)) * inverse_square;
+                    }
+                });
+                for (sum, term) in self.0.iter_mut().zip(a) {
+                    *sum = *sum + term;
                 }
-            });
-            for (sum, term) in self.0.iter_mut().zip(a) {
-                *sum = *sum + term;
-            }
-        });
+            },
+        );
     }
 
     /// The binomial series of xᵖ, given the value `leading` = x₀ᵖ.
     fn binomial(self, p: f64, leading: T) -> Self {
-        let taylor = leading.vectorized(#[inline(always)] || {
-            let inverse = self.value().inverse();
-            let mut taylor = [leading; 5];
-            for k in 1..=Self::ORDER {
-                taylor[k] = taylor[k - 1] * inverse * ((p + 1.0 - k as f64) / k as f64);
-            }
-            taylor
-        });
+        let taylor = leading.vectorized(
+            #[inline(always)]
+            || {
+                let inverse = self.value().inverse();
+                let mut taylor = [leading; 5];
+                for k in 1..=Self::ORDER {
+                    taylor[k] = taylor[k - 1] * inverse * ((p + 1.0 - k as f64) / k as f64);
+                }
+                taylor
+            },
+        );
         self.compose(&taylor)
     }
 }
@@ -229,11 +257,23 @@ impl<T: Scalar, const N: usize> Scalar for Jet<T, N> {
     }
 
     fn inverse(self) -> Self {
-        self.binomial(-1.0, self.vectorized(#[inline(always)] || self.value().inverse()))
+        self.binomial(
+            -1.0,
+            self.vectorized(
+                #[inline(always)]
+                || self.value().inverse(),
+            ),
+        )
     }
 
     fn root(self) -> Self {
-        self.binomial(0.5, self.vectorized(#[inline(always)] || self.value().root()))
+        self.binomial(
+            0.5,
+            self.vectorized(
+                #[inline(always)]
+                || self.value().root(),
+            ),
+        )
     }
 
     fn apply(self, f: Elementary) -> Self {
@@ -269,17 +309,20 @@ impl<T: Scalar, const N: usize> Scalar for Jet<T, N> {
 
     #[inline(always)]
     fn times_plus(&self, factor: &Self, addend: &Self) -> Self {
-        self.vectorized(#[inline(always)] || {
-            let mut sum = addend.0;
-            // Unrolled, so that every index is a constant.
-            seq!(P in 0..210 {
-                if const { PRODUCTS[P][2] < N } {
-                    let [i, j, k] = const { PRODUCTS[P] };
-                    sum[k] = self.0[i].times_plus(&factor.0[j], &sum[k]);
-                }
-            });
-            Self(sum)
-        })
+        self.vectorized(
+            #[inline(always)]
+            || {
+                let mut sum = addend.0;
+                // Unrolled, so that every index is a constant.
+                seq!(P in 0..210 {
+                    if const { PRODUCTS[P][2] < N } {
+                        let [i, j, k] = const { PRODUCTS[P] };
+                        sum[k] = self.0[i].times_plus(&factor.0[j], &sum[k]);
+                    }
+                });
+                Self(sum)
+            },
+        )
     }
 
     #[inline(always)]
@@ -292,7 +335,11 @@ impl<T: Scalar, const N: usize> Add for Jet<T, N> {
     type Output = Self;
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        Self::from_fn(&self.0[0], #[inline(always)] |k| self.0[k] + other.0[k])
+        Self::from_fn(
+            &self.0[0],
+            #[inline(always)]
+            |k| self.0[k] + other.0[k],
+        )
     }
 }
 
@@ -300,7 +347,11 @@ impl<T: Scalar, const N: usize> Sub for Jet<T, N> {
     type Output = Self;
     #[inline(always)]
     fn sub(self, other: Self) -> Self {
-        Self::from_fn(&self.0[0], #[inline(always)] |k| self.0[k] - other.0[k])
+        Self::from_fn(
+            &self.0[0],
+            #[inline(always)]
+            |k| self.0[k] - other.0[k],
+        )
     }
 }
 
@@ -324,7 +375,10 @@ impl<T: Scalar, const N: usize> Add<f64> for Jet<T, N> {
     type Output = Self;
     #[inline(always)]
     fn add(mut self, constant: f64) -> Self {
-        self.0[0] = self.vectorized(#[inline(always)] || self.0[0] + constant);
+        self.0[0] = self.vectorized(
+            #[inline(always)]
+            || self.0[0] + constant,
+        );
         self
     }
 }
@@ -333,7 +387,11 @@ impl<T: Scalar, const N: usize> Mul<f64> for Jet<T, N> {
     type Output = Self;
     #[inline(always)]
     fn mul(self, factor: f64) -> Self {
-        Self::from_fn(&self.0[0], #[inline(always)] |k| self.0[k] * factor)
+        Self::from_fn(
+            &self.0[0],
+            #[inline(always)]
+            |k| self.0[k] * factor,
+        )
     }
 }
 

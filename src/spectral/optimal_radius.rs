@@ -9,7 +9,9 @@ use num_complex::Complex64;
 pub struct Radii {
     /// r*(n) for n = 0 to n_σ.
     pub optimal: Vec<f64>,
-    /// The mean of `optimal`.
+    /// n_σ + 1: how many terms the function needs.
+    pub terms: usize,
+    /// The mean of r*(n) up to n_σ.
     pub mean: f64,
     /// The largest radius allowed: the cap, or just inside the nearest singularity.
     pub limit: f64,
@@ -35,7 +37,12 @@ pub fn optimal_radii(f: impl Fn(Complex64) -> Complex64, sigma: f64, orders: usi
             log_radius.exp()
         })
         .collect();
-    Radii { mean: optimal.iter().sum::<f64>() / optimal.len() as f64, optimal, limit: log_limit.exp() }
+    Radii {
+        terms: last + 1,
+        mean: optimal[..=last].iter().sum::<f64>() / (last + 1) as f64,
+        optimal,
+        limit: log_limit.exp(),
+    }
 }
 
 /// Steps outward, since an ellipse far past a pole can look sound again, and then bisects.

@@ -90,7 +90,11 @@ impl<B: BigFloat> BigSeries<B> {
             return self.ratio_power(p, 1.0);
         }
         let product = (0..p.abs() as usize).fold(self.constant(1.0), |product, _| product.times(self));
-        if p < 0.0 { product.continued(self.number(1.0) / product.terms[0].clone(), &self.number(-1.0)) } else { product }
+        if p < 0.0 {
+            product.continued(self.number(1.0) / product.terms[0].clone(), &self.number(-1.0))
+        } else {
+            product
+        }
     }
 
     /// f^(numerator/denominator), with the quotient taken in full precision.

@@ -40,9 +40,9 @@ impl Quadrature {
             let mut slope = 1.0;
             // Newton's method doubles the digits of a first guess that already has two.
             for _ in 0..6 {
-                let (value, previous) = (1..=count).map(|k| k as f64).fold((1.0, 0.0), |(p, q), k| {
-                    (((2.0 * k - 1.0) * x * p - (k - 1.0) * q) / k, p)
-                });
+                let (value, previous) = (1..=count)
+                    .map(|k| k as f64)
+                    .fold((1.0, 0.0), |(p, q), k| (((2.0 * k - 1.0) * x * p - (k - 1.0) * q) / k, p));
                 slope = n * (previous - x * value) / ((1.0 - x) * (1.0 + x));
                 x -= value / slope;
             }

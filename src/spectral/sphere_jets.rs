@@ -109,7 +109,10 @@ impl<const N: usize> SphereJets<N> {
                     entries.extend(parts.map(|(column, factor)| Entry { column, monomial, factor }));
                 }
             }
-            let term = |&(b, j): &(usize, usize)| Term { radial_order: j, factors: (0..=modes.band()).map(|l| factor(s, b, l)).collect() };
+            let term = |&(b, j): &(usize, usize)| Term {
+                radial_order: j,
+                factors: (0..=modes.band()).map(|l| factor(s, b, l)).collect(),
+            };
             Spin { transform: transforms[s].clone(), terms: orders.iter().map(term).collect(), entries }
         };
         Self { modes, points: grid.points().count(), spins: (0..=Self::ORDER).map(spin).collect() }
@@ -118,7 +121,11 @@ impl<const N: usize> SphereJets<N> {
     /// Room for the fields.
     pub fn fields(&self) -> TermFields {
         let by_spin = self.spins.iter().map(|spin| vec![0.0; spin.row() * self.points]).collect();
-        TermFields { by_spin, coefficients: vec![0.0; self.spins[0].row() * self.modes.count()], powers: [[0.0; LANES]; 9] }
+        TermFields {
+            by_spin,
+            coefficients: vec![0.0; self.spins[0].row() * self.modes.count()],
+            powers: [[0.0; LANES]; 9],
+        }
     }
 
     /// Each complex mode's l, its two real modes, and their weights.
@@ -153,24 +160,35 @@ impl<const N: usize> SphereJets<N> {
     /// The jet at one point of the spheres that start at `lane`.
     #[inline(always)]
     pub fn jet<T: Lanes>(&self, fields: &TermFields, point: usize, lane: usize, zero: T) -> Jet<T, N> {
-        zero.vectorized(#[inline(always)] || {
-            let mut sum = [zero; N];
-            for (spin, values) in self.spins.iter().zip(&fields.by_spin) {
-                let row = &values[point * spin.row() + lane..];
-                for entry in &spin.entries {
-                    let value = zero.load(&row[entry.column * LANES..]);
-                    sum[entry.monomial] = value.times_plus(&zero.lift(entry.factor), &sum[entry.monomial]);
+        zero.vectorized(
+            #[inline(always)]
+            || {
+                let mut sum = [zero; N];
+                for (spin, values) in self.spins.iter().zip(&fields.by_spin) {
+                    let row = &values[point * spin.row() + lane..];
+                    for entry in &spin.entries {
+                        let value = zero.load(&row[entry.column * LANES..]);
+                        sum[entry.monomial] = value.times_plus(&zero.lift(entry.factor), &sum[entry.monomial]);
+                    }
                 }
-            }
-            Jet(array(zero, #[inline(always)] |k| sum[k] * zero.load(&fields.power(-(degree(k) as isize))[lane..])))
-        })
+                Jet(array(
+                    zero,
+                    #[inline(always)]
+                    |k| sum[k] * zero.load(&fields.power(-(degree(k) as isize))[lane..]),
+                ))
+            },
+        )
     }
 
     /// The transpose of [`Self::jet`]: overwrites the point's fields with the pull-back of `dual`.
     #[inline(always)]
     pub fn set_dual<T: Lanes>(&self, fields: &mut TermFields, point: usize, lane: usize, dual: &[T; N]) {
         let zero = dual[0].lift(0.0);
-        let dual: [T; N] = array(zero, #[inline(always)] |k| dual[k] * zero.load(&fields.power(-(degree(k) as isize))[lane..]));
+        let dual: [T; N] = array(
+            zero,
+            #[inline(always)]
+            |k| dual[k] * zero.load(&fields.power(-(degree(k) as isize))[lane..]),
+        );
         for (spin, values) in self.spins.iter().zip(&mut fields.by_spin) {
             let row = &mut values[point * spin.row()..][..spin.row()];
             for column in row.chunks_exact_mut(LANES) {
@@ -214,7 +232,10 @@ impl<const N: usize> SphereJets<N> {
             let count = spin.terms.len();
             let scaled = |entry: &Entry| {
                 let term = entry.column % count;
-                let (j, b) = (spin.terms[term].radial_order, spin.terms[..=term].iter().filter(|t| t.radial_order == 0).count() - 1);
+                let (j, b) = (
+                    spin.terms[term].radial_order,
+                    spin.terms[..=term].iter().filter(|t| t.radial_order == 0).count() - 1,
+                );
                 (j, entry.factor * factor(s, b, l) * radius.powi(j as i32 - degree(entry.monomial) as i32))
             };
             let share = if s == 0 { 0.25 / PI } else { 0.125 / PI };
@@ -253,7 +274,8 @@ mod tests {
             let axes = local_axes(theta, phi);
             let local = [0, 1, 2].map(|a| Jet::<f64, 35>::coordinate(if a == 2 { radii[lane] } else { 0.0 }, a));
             let r = (local[0] * local[0] + local[1] * local[1] + local[2] * local[2]).root();
-            let n = [0, 1, 2].map(|i| (local[0] * axes[0][i] + local[1] * axes[1][i] + local[2] * axes[2][i]) * r.inverse());
+            let n = [0, 1, 2]
+                .map(|i| (local[0] * axes[0][i] + local[1] * axes[1][i] + local[2] * axes[2][i]) * r.inverse());
             let sums = real_harmonic_sums(modes, &n, |j, mode| taylor[20 * mode + 4 * j + lane]);
             let plain = sums.iter().rev().fold(r.lift(0.0), |sum, &term| sum * (r + -radii[lane]) + term);
             for (a, b) in jets.jet(&fields, point, lane, 0.0).0.iter().zip(plain.0) {

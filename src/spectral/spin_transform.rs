@@ -20,7 +20,9 @@ impl SphereGrid {
     /// A grid on which products of two harmonics of `modes` integrate exactly, with `spare` more
     /// rings than that needs. For m = 0 a ring is one point.
     pub fn new(modes: Modes, spare: usize) -> Self {
-        let smooth = |&n: &usize| [2, 3, 5].iter().fold(n, |n, &p| (0..usize::BITS).fold(n, |n, _| if n % p == 0 { n / p } else { n })) == 1;
+        let smooth = |&n: &usize| {
+            [2, 3, 5].iter().fold(n, |n, &p| (0..usize::BITS).fold(n, |n, _| if n % p == 0 { n / p } else { n })) == 1
+        };
         let azimuths = match modes.orders() {
             0 => 1,
             orders => (2 * orders + 2 * spare.max(1)..).step_by(2).find(smooth).unwrap_or(1),
@@ -89,7 +91,13 @@ impl SpinTransform {
     fn row_length(&self, coefficients: &[f64], values: &[f64]) -> usize {
         let row = coefficients.len() / self.modes.count();
         let points = self.grid.thetas.len() * self.grid.azimuths;
-        assert!(row > 0 && row.is_multiple_of(2) && coefficients.len() == row * self.modes.count() && values.len() == row * points, "the arrays do not hold one batch");
+        assert!(
+            row > 0
+                && row.is_multiple_of(2)
+                && coefficients.len() == row * self.modes.count()
+                && values.len() == row * points,
+            "the arrays do not hold one batch"
+        );
         row
     }
 
@@ -177,7 +185,10 @@ mod tests {
             let grid = SphereGrid::new(modes, 0);
             let transform = SpinTransform::new(spin, modes, &grid, Instructions::Simd);
             let coefficients: Vec<f64> = (modes.iter().enumerate())
-                .flat_map(|(i, (l, _))| (0..2 * BATCH).map(move |b| if (l as i32) < spin.abs() { 0.0 } else { ((i * 31 + b * b) as f64).sin() }))
+                .flat_map(|(i, (l, _))| {
+                    (0..2 * BATCH)
+                        .map(move |b| if (l as i32) < spin.abs() { 0.0 } else { ((i * 31 + b * b) as f64).sin() })
+                })
                 .collect();
             let mut values = vec![f64::NAN; 2 * BATCH * grid.points().count()];
             transform.synthesise(&coefficients, &mut values);

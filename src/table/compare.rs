@@ -46,7 +46,12 @@ pub fn compare(stored: &Table, fresh: &Table) -> Result<Option<(f64, String)>, S
         let other = fresh.column(&column.name)?;
         let size = other.cells.iter().filter_map(Cell::number).fold(0.0, |most, x| x.abs().max(most));
         let tolerance = other.tolerance.unwrap_or(Tolerance::new(1e-9, 1e-12 * size));
-        for (a, b) in column.cells.iter().zip(&other.cells).filter(|(a, b)| tolerance != Tolerance::ANY && a != b && a.exact() != b.exact()) {
+        for (a, b) in column
+            .cells
+            .iter()
+            .zip(&other.cells)
+            .filter(|(a, b)| tolerance != Tolerance::ANY && a != b && a.exact() != b.exact())
+        {
             let (difference, allowed) = match (a.number(), b.number()) {
                 (Some(a), Some(b)) => ((a - b).abs(), tolerance.absolute + tolerance.relative * b.abs()),
                 _ => (f64::NAN, 0.0),
@@ -55,7 +60,10 @@ pub fn compare(stored: &Table, fresh: &Table) -> Result<Option<(f64, String)>, S
                 return Err(format!("`{}` is {} in the archive, and {} recomputed", column.name, a.exact(), b.exact()));
             }
             if worst.as_ref().is_none_or(|(share, _)| difference / allowed > *share) {
-                worst = Some((difference / allowed, format!("`{}` differs by {difference:.1e}, where {allowed:.1e} is allowed", column.name)));
+                worst = Some((
+                    difference / allowed,
+                    format!("`{}` differs by {difference:.1e}, where {allowed:.1e} is allowed", column.name),
+                ));
             }
         }
     }
@@ -64,7 +72,9 @@ pub fn compare(stored: &Table, fresh: &Table) -> Result<Option<(f64, String)>, S
 
 fn alike(stored: &Value, fresh: &Value) -> bool {
     match (stored, fresh) {
-        (Value::Number(a), Value::Number(b)) => a.as_f64().zip(b.as_f64()).is_some_and(|(a, b)| (a - b).abs() <= 1e-12 * b.abs()),
+        (Value::Number(a), Value::Number(b)) => {
+            a.as_f64().zip(b.as_f64()).is_some_and(|(a, b)| (a - b).abs() <= 1e-12 * b.abs())
+        }
         (Value::Array(a), Value::Array(b)) => a.len() == b.len() && a.iter().zip(b).all(|(a, b)| alike(a, b)),
         (Value::Object(a), Value::Object(b)) => a.iter().all(|(key, a)| b.get(key).is_some_and(|b| alike(a, b))),
         _ => stored == fresh,

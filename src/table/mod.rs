@@ -106,13 +106,26 @@ impl Table {
     /// Adds a column, in place of any with that name.
     pub fn with(mut self, name: &str, cells: impl IntoIterator<Item = impl Into<Cell>>) -> Self {
         self.columns.retain(|column| column.name != name);
-        self.columns.push(Column { name: name.into(), cells: cells.into_iter().map(Into::into).collect(), tolerance: None });
+        self.columns.push(Column {
+            name: name.into(),
+            cells: cells.into_iter().map(Into::into).collect(),
+            tolerance: None,
+        });
         self
     }
 
     /// Sets the tolerance of the last column.
     pub fn within(mut self, tolerance: Tolerance) -> Self {
         self.columns.last_mut().into_iter().for_each(|column| column.tolerance = Some(tolerance));
+        self
+    }
+
+    /// Puts a constant column in front for each axis, unless a column has its name.
+    pub fn at_point(mut self, point: &BTreeMap<String, serde_json::Value>) -> Self {
+        let axes = point.iter().filter(|(axis, _)| self.column(axis).is_err());
+        let axes =
+            axes.fold(Self::default(), |axes, (axis, value)| axes.with(axis, vec![Cell::from(value); self.rows()]));
+        self.columns.splice(0..0, axes.columns);
         self
     }
 
@@ -128,19 +141,31 @@ impl Table {
     /// A column of numbers, with NaN where it is empty.
     pub fn numbers(&self, name: &str) -> Result<Vec<f64>, String> {
         let number = |cell: &Cell| cell.number().or((*cell == Cell::Null).then_some(f64::NAN));
-        self.column(name)?.cells.iter().map(number).collect::<Option<_>>().ok_or_else(|| format!("the column `{name}` does not hold numbers"))
+        self.column(name)?
+            .cells
+            .iter()
+            .map(number)
+            .collect::<Option<_>>()
+            .ok_or_else(|| format!("the column `{name}` does not hold numbers"))
     }
 
     /// These rows, in this order.
     pub fn take(&self, rows: &[usize]) -> Self {
-        let take = |column: &Column| Column { name: column.name.clone(), cells: rows.iter().map(|&row| column.cells[row].clone()).collect(), ..*column };
+        let take = |column: &Column| Column {
+            name: column.name.clone(),
+            cells: rows.iter().map(|&row| column.cells[row].clone()).collect(),
+            ..*column
+        };
         Self { columns: self.columns.iter().map(take).collect(), metadata: self.metadata.clone() }
     }
 
     /// These columns, in this order.
     pub fn select(&self, names: &[String]) -> Result<Self, String> {
         let first_mentions = names.iter().enumerate().filter(|(i, name)| !names[..*i].contains(name));
-        Ok(Self { columns: first_mentions.map(|(_, name)| self.column(name).cloned()).collect::<Result<_, _>>()?, metadata: self.metadata.clone() })
+        Ok(Self {
+            columns: first_mentions.map(|(_, name)| self.column(name).cloned()).collect::<Result<_, _>>()?,
+            metadata: self.metadata.clone(),
+        })
     }
 
     /// The rows that agree in these columns, in order of first appearance.
@@ -169,7 +194,9 @@ impl Table {
                     known.cells.extend(column.cells);
                     known.tolerance = known.tolerance.into_iter().chain(column.tolerance).reduce(Tolerance::widest);
                 }
-                None => self.columns.push(Column { cells: [vec![Cell::Null; before], column.cells].concat(), ..column }),
+                None => {
+                    self.columns.push(Column { cells: [vec![Cell::Null; before], column.cells].concat(), ..column })
+                }
             }
         }
         self.columns.iter_mut().for_each(|column| column.cells.resize(after, Cell::Null));

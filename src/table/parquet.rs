@@ -31,13 +31,22 @@ fn physical(column: &Column) -> Physical {
     }
 }
 
-fn write_column<T: DataType>(writer: &mut SerializedColumnWriter, cells: &[Cell], value: impl Fn(&Cell) -> Option<T::T>) -> Result<usize> {
+fn write_column<T: DataType>(
+    writer: &mut SerializedColumnWriter,
+    cells: &[Cell],
+    value: impl Fn(&Cell) -> Option<T::T>,
+) -> Result<usize> {
     let values: Vec<T::T> = cells.iter().filter(|cell| **cell != Cell::Null).filter_map(value).collect();
     let present: Vec<i16> = cells.iter().map(|cell| i16::from(*cell != Cell::Null)).collect();
     writer.typed::<T>().write_batch(&values, Some(&present), None)
 }
 
-fn read_column<T: DataType>(mut reader: ColumnReaderImpl<T>, schema: &ColumnDescriptor, rows: usize, cell: impl Fn(T::T) -> Cell) -> Result<Vec<Cell>> {
+fn read_column<T: DataType>(
+    mut reader: ColumnReaderImpl<T>,
+    schema: &ColumnDescriptor,
+    rows: usize,
+    cell: impl Fn(T::T) -> Cell,
+) -> Result<Vec<Cell>> {
     let (mut values, mut levels) = (Vec::new(), Vec::new());
     reader.read_records(rows, Some(&mut levels), None, &mut values)?;
     let mut cells = values.into_iter().map(cell);
@@ -54,13 +63,27 @@ impl Table {
         let field = |column: &Column| {
             let physical = physical(column);
             let converted = if physical == Physical::BYTE_ARRAY { ConvertedType::UTF8 } else { ConvertedType::NONE };
-            Type::primitive_type_builder(&column.name, physical).with_repetition(Repetition::OPTIONAL).with_converted_type(converted).build().map(Arc::new)
+            Type::primitive_type_builder(&column.name, physical)
+                .with_repetition(Repetition::OPTIONAL)
+                .with_converted_type(converted)
+                .build()
+                .map(Arc::new)
         };
-        let schema = Type::group_type_builder("table").with_fields(self.columns.iter().map(field).collect::<Result<_>>()?).build()?;
-        let tolerances: BTreeMap<_, _> = self.columns.iter().filter_map(|column| Some((&column.name, column.tolerance?))).collect();
-        let own = [(FORMAT_KEY.into(), FORMAT.into()), (TOLERANCES_KEY.into(), serde_json::json!(tolerances).to_string())];
-        let metadata = own.into_iter().chain(self.metadata.clone()).map(|(key, value): (String, String)| KeyValue::new(key, value));
-        let properties = WriterProperties::builder().set_compression(Compression::SNAPPY).set_dictionary_enabled(false).set_key_value_metadata(Some(metadata.collect()));
+        let schema = Type::group_type_builder("table")
+            .with_fields(self.columns.iter().map(field).collect::<Result<_>>()?)
+            .build()?;
+        let tolerances: BTreeMap<_, _> =
+            self.columns.iter().filter_map(|column| Some((&column.name, column.tolerance?))).collect();
+        let own =
+            [(FORMAT_KEY.into(), FORMAT.into()), (TOLERANCES_KEY.into(), serde_json::json!(tolerances).to_string())];
+        let metadata = own
+            .into_iter()
+            .chain(self.metadata.clone())
+            .map(|(key, value): (String, String)| KeyValue::new(key, value));
+        let properties = WriterProperties::builder()
+            .set_compression(Compression::SNAPPY)
+            .set_dictionary_enabled(false)
+            .set_key_value_metadata(Some(metadata.collect()));
         let mut file = SerializedFileWriter::new(Vec::new(), Arc::new(schema), Arc::new(properties.build()))?;
         let mut group = file.next_row_group()?;
         for column in &self.columns {
@@ -69,7 +92,9 @@ impl Table {
                 Physical::DOUBLE => write_column::<DoubleType>(&mut writer, &column.cells, Cell::number),
                 Physical::INT64 => write_column::<Int64Type>(&mut writer, &column.cells, |cell| cell.json().as_i64()),
                 Physical::BOOLEAN => write_column::<BoolType>(&mut writer, &column.cells, |cell| cell.json().as_bool()),
-                _ => write_column::<ByteArrayType>(&mut writer, &column.cells, |cell| Some(cell.exact().as_str().into())),
+                _ => {
+                    write_column::<ByteArrayType>(&mut writer, &column.cells, |cell| Some(cell.exact().as_str().into()))
+                }
             }?;
             writer.close()?;
         }
@@ -83,7 +108,9 @@ impl Table {
         let read = std::panic::catch_unwind(|| Self::read(bytes)).map_err(|_| "the Parquet file is damaged")?;
         let mut table = read.map_err(|error| format!("not a readable Parquet file ({error})"))?;
         if let Some(format) = table.metadata.remove(FORMAT_KEY).filter(|format| format != FORMAT) {
-            return Err(format!("the table has format {format}, and this release reads format {FORMAT}: upgrade harness"));
+            return Err(format!(
+                "the table has format {format}, and this release reads format {FORMAT}: upgrade harness"
+            ));
         }
         let tolerances = table.metadata.remove(TOLERANCES_KEY).and_then(|text| serde_json::from_str(&text).ok());
         let tolerances: BTreeMap<String, Tolerance> = tolerances.unwrap_or_default();
@@ -102,16 +129,26 @@ impl Table {
             if rows < 0 || room < 0 {
                 return Err(parquet::errors::ParquetError::General(format!("it has more than {MAX_CELLS} cells")));
             }
-            for (index, schema) in about.schema_descr().columns().iter().enumerate().filter(|(_, schema)| schema.max_rep_level() == 0) {
+            for (index, schema) in
+                about.schema_descr().columns().iter().enumerate().filter(|(_, schema)| schema.max_rep_level() == 0)
+            {
                 let (rows, decimal) = (rows as usize, schema.converted_type() == ConvertedType::DECIMAL);
-                let whole = |value: i64| if decimal { Cell::Float(value as f64 / 10f64.powi(schema.type_scale())) } else { Cell::Int(value) };
+                let whole = |value: i64| {
+                    if decimal { Cell::Float(value as f64 / 10f64.powi(schema.type_scale())) } else { Cell::Int(value) }
+                };
                 let cells = match group.get_column_reader(index)? {
                     ColumnReader::DoubleColumnReader(reader) => read_column(reader, schema, rows, Cell::Float),
-                    ColumnReader::FloatColumnReader(reader) => read_column(reader, schema, rows, |value| Cell::Float(value.into())),
+                    ColumnReader::FloatColumnReader(reader) => {
+                        read_column(reader, schema, rows, |value| Cell::Float(value.into()))
+                    }
                     ColumnReader::Int64ColumnReader(reader) => read_column(reader, schema, rows, whole),
-                    ColumnReader::Int32ColumnReader(reader) => read_column(reader, schema, rows, |value| whole(value.into())),
+                    ColumnReader::Int32ColumnReader(reader) => {
+                        read_column(reader, schema, rows, |value| whole(value.into()))
+                    }
                     ColumnReader::BoolColumnReader(reader) => read_column(reader, schema, rows, Cell::Bool),
-                    ColumnReader::ByteArrayColumnReader(reader) => read_column(reader, schema, rows, |value| Cell::Text(String::from_utf8_lossy(value.data()).into())),
+                    ColumnReader::ByteArrayColumnReader(reader) => read_column(reader, schema, rows, |value| {
+                        Cell::Text(String::from_utf8_lossy(value.data()).into())
+                    }),
                     _ => continue,
                 }?;
                 part.columns.push(Column { name: schema.path().string(), cells, tolerance: None });

@@ -5,8 +5,13 @@ use crate::text;
 
 /// A spreadsheet would run text that starts like a formula, so it gets a leading apostrophe.
 fn csv_text(text: &str) -> String {
-    let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']) { "'" } else { "" };
-    if text.contains([',', '"', '\n', '\r', ';', '\t']) { format!("\"{guard}{}\"", text.replace('"', "\"\"")) } else { format!("{guard}{text}") }
+    let guard =
+        if text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']) { "'" } else { "" };
+    if text.contains([',', '"', '\n', '\r', ';', '\t']) {
+        format!("\"{guard}{}\"", text.replace('"', "\"\""))
+    } else {
+        format!("{guard}{text}")
+    }
 }
 
 fn latex_text(text: &str) -> String {
@@ -43,7 +48,8 @@ impl Table {
     }
 
     pub fn to_csv(&self) -> String {
-        let lines = self.lines(csv_text, |cell| if let Cell::Text(text) = cell { csv_text(text) } else { cell.exact() });
+        let lines =
+            self.lines(csv_text, |cell| if let Cell::Text(text) = cell { csv_text(text) } else { cell.exact() });
         lines.iter().map(|line| line.join(",") + "\n").collect()
     }
 
@@ -58,14 +64,26 @@ impl Table {
             (Ok(whole), _) => whole,
             (_, number) => number.map_or(text.into(), Cell::Float),
         };
-        Ok(names.iter().enumerate().fold(Self::default(), |table, (k, name)| table.with(name, rows.iter().map(|row| cell(&row[k])))))
+        Ok(names
+            .iter()
+            .enumerate()
+            .fold(Self::default(), |table, (k, name)| table.with(name, rows.iter().map(|row| cell(&row[k])))))
     }
 
     /// A `tabular` that needs no package.
     pub fn to_latex(&self) -> String {
-        let alignment: String = self.columns.iter().map(|column| if column.cells.iter().any(|cell| cell.number().is_some()) { 'r' } else { 'l' }).collect();
-        let lines: Vec<String> = self.lines(latex_text, latex_cell).iter().map(|line| line.join(" & ") + " \\\\\n").collect();
-        format!("\\begin{{tabular}}{{{alignment}}}\n\\hline\n{}\\hline\n{}\\hline\n\\end{{tabular}}\n", lines[0], lines[1..].concat())
+        let alignment: String = self
+            .columns
+            .iter()
+            .map(|column| if column.cells.iter().any(|cell| cell.number().is_some()) { 'r' } else { 'l' })
+            .collect();
+        let lines: Vec<String> =
+            self.lines(latex_text, latex_cell).iter().map(|line| line.join(" & ") + " \\\\\n").collect();
+        format!(
+            "\\begin{{tabular}}{{{alignment}}}\n\\hline\n{}\\hline\n{}\\hline\n\\end{{tabular}}\n",
+            lines[0],
+            lines[1..].concat()
+        )
     }
 
     /// Aligned columns for a terminal.
@@ -73,7 +91,12 @@ impl Table {
         let lines = self.lines(text::printable, |cell| text::printable(&cell.short()));
         let width = |k: usize| lines.iter().map(|line| line[k].chars().count()).max().unwrap_or(0);
         let widths: Vec<usize> = (0..self.columns.len()).map(width).collect();
-        let aligned = |line: &Vec<String>| line.iter().zip(&widths).map(|(cell, &width)| format!("{cell}{}  ", " ".repeat(width - cell.chars().count()))).collect::<String>();
+        let aligned = |line: &Vec<String>| {
+            line.iter()
+                .zip(&widths)
+                .map(|(cell, &width)| format!("{cell}{}  ", " ".repeat(width - cell.chars().count())))
+                .collect::<String>()
+        };
         lines.iter().map(|line| aligned(line).trim_end().to_owned() + "\n").collect()
     }
 }

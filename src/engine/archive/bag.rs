@@ -52,7 +52,11 @@ fn manifest<'a>(checksums: impl IntoIterator<Item = (&'a String, &'a String)>) -
 
 pub fn pack(path: &Path, payload: &Folder, description: &str) -> io::Result<()> {
     let mut zip = zip::ZipWriter::new(io::BufWriter::new(files::pending(path)?));
-    let options = SimpleFileOptions::DEFAULT.compression_method(zip::CompressionMethod::Deflated).system(zip::System::Unix).last_modified_time(zip::DateTime::DEFAULT).unix_permissions(0o644);
+    let options = SimpleFileOptions::DEFAULT
+        .compression_method(zip::CompressionMethod::Deflated)
+        .system(zip::System::Unix)
+        .last_modified_time(zip::DateTime::DEFAULT)
+        .unix_permissions(0o644);
     let (mut checksums, mut tags, mut octets) = (Checksums::new(), Checksums::new(), 0);
     for (name, content) in payload {
         zip.start_file(format!("data/{name}"), options.large_file(content.size() > 1 << 31))?;
@@ -60,7 +64,8 @@ pub fn pack(path: &Path, payload: &Folder, description: &str) -> io::Result<()> 
         checksums.insert(format!("data/{name}"), checksum);
         octets += size;
     }
-    let info = format!("External-Description: {}\nPayload-Oxum: {octets}.{}\n", text::printable(description), payload.len());
+    let info =
+        format!("External-Description: {}\nPayload-Oxum: {octets}.{}\n", text::printable(description), payload.len());
     let declaration = "BagIt-Version: 1.0\nTag-File-Character-Encoding: UTF-8\n";
     for (name, text) in TAG_FILES.into_iter().zip([&info, declaration, &manifest(&checksums)]) {
         zip.start_file(name, options)?;
@@ -93,19 +98,29 @@ pub fn unpack(path: &Path, folder: &Path, max_size: u64) -> Result<Checksums, Er
         members.extend((!member.is_dir()).then_some((index, name, member.size())));
     }
     if total > max_size {
-        return Err(refusal(format!("it unpacks to {}, past the limit of {}: raise --max-size if you trust it", text::size(total), text::size(max_size))));
+        return Err(refusal(format!(
+            "it unpacks to {}, past the limit of {}: raise --max-size if you trust it",
+            text::size(total),
+            text::size(max_size)
+        )));
     }
     let mut checksums = Checksums::new();
     for (index, name, size) in members {
         let destination = files::create(&folder.join(&name))?;
         // The stated size is not trusted: one byte more shows that it was false.
-        let copied = measured(destination, |file| io::copy(&mut zip.by_index(index)?.take(size.saturating_add(1)), file).map(drop));
+        let copied = measured(destination, |file| {
+            io::copy(&mut zip.by_index(index)?.take(size.saturating_add(1)), file).map(drop)
+        });
         match copied {
             Err(error) if error.raw_os_error().is_some() => Err(error).at(&folder.join(name))?,
             copied => drop(checksums.insert(name, copied.ok().filter(|found| found.0 == size).unwrap_or_default().1)),
         }
     }
-    if checksums.keys().any(|name| name == TAG_MANIFEST || TAG_FILES.contains(&name.as_str())) { Ok(checksums) } else { Err(refusal("not an archive of harness: there is no BagIt bag at its top".into())) }
+    if checksums.keys().any(|name| name == TAG_MANIFEST || TAG_FILES.contains(&name.as_str())) {
+        Ok(checksums)
+    } else {
+        Err(refusal("not an archive of harness: there is no BagIt bag at its top".into()))
+    }
 }
 
 /// Each file that is changed, missing or extra, against the bag's manifests.
@@ -115,7 +130,9 @@ pub fn check(folder: &Path, found: &Checksums) -> Vec<String> {
         let text = String::from_utf8_lossy(&std::fs::read(folder.join(name)).unwrap_or_default()).into_owned();
         for line in text.lines() {
             match line.split_once(' ').filter(|(checksum, _)| files::is_hash(checksum)) {
-                Some((checksum, path)) => drop(listed.insert(path.trim_start_matches(' ').replace("%25", "%"), checksum.into())),
+                Some((checksum, path)) => {
+                    drop(listed.insert(path.trim_start_matches(' ').replace("%25", "%"), checksum.into()))
+                }
                 None => problems.push(format!("changed: {name} has a line that is no checksum")),
             }
         }
@@ -132,7 +149,9 @@ pub fn check(folder: &Path, found: &Checksums) -> Vec<String> {
             Some(_) => {}
         }
     }
-    let expected = |name: &str| name == TAG_MANIFEST || (listed.contains_key(name) && (name.starts_with("data/") || TAG_FILES.contains(&name)));
+    let expected = |name: &str| {
+        name == TAG_MANIFEST || (listed.contains_key(name) && (name.starts_with("data/") || TAG_FILES.contains(&name)))
+    };
     problems.extend(found.keys().filter(|name| !expected(name)).map(|name| format!("extra: {name}")));
     problems.extend(TAG_FILES.iter().filter(|name| !found.contains_key(**name)).map(|name| format!("missing: {name}")));
     problems.sort();

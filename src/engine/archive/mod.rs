@@ -52,12 +52,20 @@ struct Archived {
 
 /// Writes the archive of a run in which every instance succeeded.
 pub fn write(path: &Path, plan: &Plan, states: &[State], report: &Folder) -> Result<(), Error> {
-    let mut payload: Folder = report.iter().map(|(name, content)| (format!("report/{name}"), content.clone())).collect();
+    let mut payload: Folder =
+        report.iter().map(|(name, content)| (format!("report/{name}"), content.clone())).collect();
     let mut instances = Vec::new();
     for (index, state) in states.iter().enumerate() {
-        let unfinished = || Error::Failed(format!("nothing was archived, since {} has no sound result", plan.label(index)));
-        let (task, entry) = state.task.as_ref().zip(state.entry.as_ref()).filter(|_| state.is_sound()).ok_or_else(unfinished)?;
-        payload.extend(entry.outputs.keys().map(|name| (format!("stages/{}/{name}", task.key), Content::Output(entry.clone(), name.clone()))));
+        let unfinished =
+            || Error::Failed(format!("nothing was archived, since {} has no sound result", plan.label(index)));
+        let (task, entry) =
+            state.task.as_ref().zip(state.entry.as_ref()).filter(|_| state.is_sound()).ok_or_else(unfinished)?;
+        payload.extend(
+            entry
+                .outputs
+                .keys()
+                .map(|name| (format!("stages/{}/{name}", task.key), Content::Output(entry.clone(), name.clone()))),
+        );
         instances.push(Archived {
             stage: plan.stage_of(index).name.clone(),
             point: plan.instances[index].point.clone(),

@@ -63,15 +63,32 @@ impl Comparison<'_> {
     fn redrawn(&self, index: usize) -> Option<Result<Entry, String>> {
         let (Opened { plan, states, .. }, archived) = (self.opened, &self.opened.index.instances[index]);
         let kind = Some(plan.stage_of(index).kind).filter(|kind| kind.code == archived.recipe.code)?;
-        let inputs: Vec<Arc<Entry>> = named_inputs(plan, index).into_iter().filter_map(|(_, input)| states[input].entry.clone()).collect();
-        let task = Task { key: archived.key.clone(), recipe: archived.recipe.clone(), input_keys: Vec::new(), folder: plan.source.folder(), force: false, time_limit: None };
-        Some(execute(kind, &task, &inputs, Allowance::of_this_machine(), self.lease, self.supervisor).map(|done| done.0).map_err(|failure| failure.cause))
+        let inputs: Vec<Arc<Entry>> =
+            named_inputs(plan, index).into_iter().filter_map(|(_, input)| states[input].entry.clone()).collect();
+        let task = Task {
+            key: archived.key.clone(),
+            recipe: archived.recipe.clone(),
+            input_keys: Vec::new(),
+            folder: plan.source.folder(),
+            force: false,
+            time_limit: None,
+        };
+        Some(
+            execute(kind, &task, &inputs, Allowance::of_this_machine(), self.lease, self.supervisor)
+                .map(|done| done.0)
+                .map_err(|failure| failure.cause),
+        )
     }
 
     fn instance(&self, index: usize, state: &State) -> Agreement {
         let stored = self.opened.entry(&self.opened.index.instances[index]);
         let Some(fresh) = &state.entry else {
-            return Agreement::Different(state.failure.as_ref().map_or("an input failed".into(), |failure| format!("it failed: {}", failure.cause)));
+            return Agreement::Different(
+                state
+                    .failure
+                    .as_ref()
+                    .map_or("an input failed".into(), |failure| format!("it failed: {}", failure.cause)),
+            );
         };
         let (style, redrawn) = (self.opened.plan.stage_of(index).kind.style, std::cell::OnceCell::new());
         let same_code = self.opened.plan.stage_of(index).kind.code == self.opened.index.instances[index].recipe.code;
@@ -79,16 +96,24 @@ impl Comparison<'_> {
             (a, b) if a == b => Agreement::Identical,
             (None, _) if !same_code => Agreement::Within(0.0, "this release adds it".into()),
             (None, _) | (_, None) => Agreement::Different("only one side has it".into()),
-            _ if name.ends_with(".parquet") || name.ends_with(".csv") => compare_tables(name, &stored, fresh).unwrap_or_else(Agreement::Different),
+            _ if name.ends_with(".parquet") || name.ends_with(".csv") => {
+                compare_tables(name, &stored, fresh).unwrap_or_else(Agreement::Different)
+            }
             _ if style != Style::Reporting => Agreement::Different("the bytes differ".into()),
             (stored, _) => match redrawn.get_or_init(|| self.redrawn(index)) {
                 None => Agreement::Within(0.0, "another release drew it, so only its table was compared".into()),
-                Some(Ok(entry)) if entry.outputs.get(name) == stored => Agreement::Within(0.0, "it shows the archived numbers".into()),
+                Some(Ok(entry)) if entry.outputs.get(name) == stored => {
+                    Agreement::Within(0.0, "it shows the archived numbers".into())
+                }
                 Some(_) => Agreement::Different("it does not show the archived numbers".into()),
             },
         };
         let names: std::collections::BTreeSet<&String> = stored.outputs.keys().chain(fresh.outputs.keys()).collect();
-        let broken = state.claims.iter().filter(|claim| !claim.holds).map(|claim| Agreement::Different(format!("{} is broken by {}", claim.claim, claim.found)));
+        let broken = state
+            .claims
+            .iter()
+            .filter(|claim| !claim.holds)
+            .map(|claim| Agreement::Different(format!("{} is broken by {}", claim.claim, claim.found)));
         Agreement::worst(names.into_iter().map(|name| file(name).about(name)).chain(broken))
     }
 
@@ -97,25 +122,44 @@ impl Comparison<'_> {
         if self.opened.index.build != Build::current() {
             return Ok(None);
         }
-        let same = render(&self.opened.plan, &self.opened.states)?.into_bytes() == std::fs::read(self.opened.path("report").join(PAGE))?;
-        Ok(Some(if same { Agreement::Identical } else { Agreement::Different("it is not the page of the archived results".into()) }))
+        let same = render(&self.opened.plan, &self.opened.states)?.into_bytes()
+            == std::fs::read(self.opened.path("report").join(PAGE))?;
+        Ok(Some(if same {
+            Agreement::Identical
+        } else {
+            Agreement::Different("it is not the page of the archived results".into())
+        }))
     }
 }
 
 /// Runs in a new, temporary cache, and returns the agreement of each stage and of the page.
-pub fn recompute(opened: &Opened, options: &Options, supervisor: &Arc<Supervisor>, observer: &mut dyn Observer, render: impl Fn(&Plan, &[State]) -> Result<String, Error>) -> Result<Vec<(String, Agreement)>, Error> {
+pub fn recompute(
+    opened: &Opened,
+    options: &Options,
+    supervisor: &Arc<Supervisor>,
+    observer: &mut dyn Observer,
+    render: impl Fn(&Plan, &[State]) -> Result<String, Error>,
+) -> Result<Vec<(String, Agreement)>, Error> {
     let plan = &opened.plan;
-    if let Some(stage) = plan.stages.iter().find(|stage| stage.kind.style == Style::External && !options.allow_commands) {
-        return Err(Error::Input(format!("data/experiment/{}:{}: stage {}: {COMMANDS_NOT_ALLOWED}", opened.index.experiment, stage.place.line, stage.name)));
+    if let Some(stage) = plan.stages.iter().find(|stage| stage.kind.style == Style::External && !options.allow_commands)
+    {
+        return Err(Error::Input(format!(
+            "data/experiment/{}:{}: stage {}: {COMMANDS_NOT_ALLOWED}",
+            opened.index.experiment, stage.place.line, stage.name
+        )));
     }
     let cache = tempfile::tempdir()?;
     let lease = Arc::new(Lease::new(&Store::new(cache.path()))?);
     let states = schedule::run(plan, &lease, options, supervisor, observer)?;
+    if supervisor.is_stopping() {
+        return Err(Error::Interrupted);
+    }
     let comparison = Comparison { opened, lease: &lease, supervisor };
     let instance = |index: usize| {
         let agreement = comparison.instance(index, &states[index]);
         if plan.instances[index].point.is_empty() { agreement } else { agreement.about(&plan.label(index)) }
     };
-    let stages = plan.stages.iter().map(|stage| (stage.name.clone(), Agreement::worst(stage.instances.clone().map(instance))));
+    let stages =
+        plan.stages.iter().map(|stage| (stage.name.clone(), Agreement::worst(stage.instances.clone().map(instance))));
     Ok(stages.chain(comparison.page(render)?.map(|agreement| (PAGE.into(), agreement))).collect())
 }

@@ -21,12 +21,19 @@ pub fn restore(opened: &Opened, folder: &Path, cache: Option<&Path>, allow_comma
     }
     fs::create_dir_all(folder).at(folder)?;
     if !allow_commands && opened.plan.stages.iter().any(|stage| stage.kind.style == Style::External) {
-        files::write_atomically(&folder.join(FOREIGN_MARK), b"This experiment came from an archive. Delete this file to trust its commands.\n")?;
+        files::write_atomically(
+            &folder.join(FOREIGN_MARK),
+            b"This experiment came from an archive. Delete this file to trust its commands.\n",
+        )?;
     }
     let store = Store::new(&cache.map_or(folder.join("cache"), Into::into));
     let overrides = opened.index.overrides.iter().map(|assignment| format!(" --set {}", shell_word(assignment)));
     let elsewhere = cache.map(|_| format!(" --cache {}", shell_word(&store.root.to_string_lossy())));
-    let command = format!("harness run {}{}", shell_word(&format!("./{}", opened.index.experiment)), overrides.chain(elsewhere).collect::<String>());
+    let command = format!(
+        "harness run {}{}",
+        shell_word(&format!("./{}", opened.index.experiment)),
+        overrides.chain(elsewhere).collect::<String>()
+    );
     files::write_atomically(&folder.join("RERUN.txt"), format!("{command}\n").as_bytes())?;
     for (name, below) in opened.payload.iter().filter_map(|name| Some((name, name.strip_prefix("experiment/")?))) {
         let destination = folder.join(below);

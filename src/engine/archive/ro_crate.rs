@@ -28,7 +28,8 @@ fn person(number: usize, author: &Author) -> Vec<Value> {
     let mut entities = vec![json!({"@id": format!("#author-{number}"), "@type": "Person", "name": author.name()})];
     if let Author::Detailed { orcid, affiliation, .. } = author {
         if let Some(orcid) = orcid {
-            entities[0]["@id"] = format!("https://orcid.org/{}", percent_encoded(orcid.rsplit('/').next().unwrap_or(orcid))).into();
+            entities[0]["@id"] =
+                format!("https://orcid.org/{}", percent_encoded(orcid.rsplit('/').next().unwrap_or(orcid))).into();
         }
         if let Some(name) = affiliation {
             let id = format!("#affiliation-{number}");
@@ -42,7 +43,8 @@ fn person(number: usize, author: &Author) -> Vec<Value> {
 pub fn metadata(experiment: &Experiment, index: &Index, payload: &Folder) -> Value {
     let link = |name: &String| json!({"@id": percent_encoded(name)});
     let below = |folder: &str| payload.keys().filter(|name| name.starts_with(folder)).map(link).collect::<Vec<_>>();
-    let people: Vec<Vec<Value>> = experiment.authors.iter().enumerate().map(|(k, author)| person(k + 1, author)).collect();
+    let people: Vec<Vec<Value>> =
+        experiment.authors.iter().enumerate().map(|(k, author)| person(k + 1, author)).collect();
     let title = experiment.title.as_ref().unwrap_or(&experiment.name);
     let mut root = json!({
         "@id": "./",
@@ -57,7 +59,13 @@ pub fn metadata(experiment: &Experiment, index: &Index, payload: &Folder) -> Val
     // The clock would make each archive differ, so the date is the author's to give.
     experiment.date.iter().for_each(|date| root["datePublished"] = date.as_str().into());
     let licence = experiment.license.as_ref().map(|name| {
-        let id = if name.contains("://") { name.clone() } else if name.contains(' ') { "#licence".into() } else { format!("https://spdx.org/licenses/{}", percent_encoded(name)) };
+        let id = if name.contains("://") {
+            name.clone()
+        } else if name.contains(' ') {
+            "#licence".into()
+        } else {
+            format!("https://spdx.org/licenses/{}", percent_encoded(name))
+        };
         root["license"] = json!({"@id": id});
         json!({"@id": id, "@type": "CreativeWork", "name": name})
     });

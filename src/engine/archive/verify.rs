@@ -35,13 +35,23 @@ impl Opened {
         if !problems.is_empty() {
             return Ok(Err(problems));
         }
-        let index = read_index(&data.join(INDEX)).map_err(|cause| Error::Input(format!("{}: data/{INDEX}: {cause}", path.display())))?;
-        let in_archive = |error: Error| Error::Input(error.to_string().replace(&*folder.path().to_string_lossy(), &path.to_string_lossy()));
-        for (name, _) in index.instances.iter().flat_map(|archived| &archived.recipe.files).filter(|(name, file)| file.executable && found.contains_key(&format!("data/experiment/{name}"))) {
+        let index = read_index(&data.join(INDEX))
+            .map_err(|cause| Error::Input(format!("{}: data/{INDEX}: {cause}", path.display())))?;
+        let in_archive = |error: Error| {
+            Error::Input(error.to_string().replace(&*folder.path().to_string_lossy(), &path.to_string_lossy()))
+        };
+        for (name, _) in index
+            .instances
+            .iter()
+            .flat_map(|archived| &archived.recipe.files)
+            .filter(|(name, file)| file.executable && found.contains_key(&format!("data/experiment/{name}")))
+        {
             let path = data.join("experiment").join(name);
             std::fs::set_permissions(&path, PermissionsExt::from_mode(0o755)).at(&path)?;
         }
-        let plan = Source::read(&data.join("experiment").join(&index.experiment), &index.overrides).and_then(|source| Plan::new(source, kinds)).map_err(in_archive)?;
+        let plan = Source::read(&data.join("experiment").join(&index.experiment), &index.overrides)
+            .and_then(|source| Plan::new(source, kinds))
+            .map_err(in_archive)?;
         let payload = found.keys().filter_map(|name| name.strip_prefix("data/")).map(Into::into).collect();
         let mut opened = Self { folder, index, payload, plan, states: Vec::new() };
         let mut problems = opened.check_keys();
@@ -50,10 +60,9 @@ impl Opened {
         Ok(if problems.is_empty() { Ok(opened) } else { Err(problems) })
     }
 
-    /// How many files and instances were checked, and the claims of the experiment that the archived results break.
-    pub fn summary(&self) -> (usize, usize, Vec<String>) {
-        let broken = |(index, state): (usize, &State)| state.claims.iter().filter(|claim| !claim.holds).map(|claim| format!("{}: {} is broken by {}", self.plan.label(index), claim.claim, claim.found)).collect::<Vec<_>>();
-        (self.payload.len(), self.index.instances.len(), self.states.iter().enumerate().flat_map(broken).collect())
+    /// How many files and keys were checked.
+    pub fn counts(&self) -> (usize, usize) {
+        (self.payload.len(), self.index.instances.len())
     }
 
     pub(super) fn path(&self, name: &str) -> PathBuf {
@@ -61,18 +70,31 @@ impl Opened {
     }
 
     pub(super) fn entry(&self, Archived { key, outputs, .. }: &Archived) -> Entry {
-        Entry { key: key.clone(), folder: self.path("stages").join(key), outputs: outputs.clone(), content: content_hash(outputs) }
+        Entry {
+            key: key.clone(),
+            folder: self.path("stages").join(key),
+            outputs: outputs.clone(),
+            content: content_hash(outputs),
+        }
     }
 
     /// Each key is the hash of its recipe, in which each input is the hash of an earlier instance's outputs.
     fn check_keys(&self) -> Vec<String> {
-        let contents: Vec<String> = self.index.instances.iter().map(|archived| content_hash(&archived.outputs)).collect();
+        let contents: Vec<String> =
+            self.index.instances.iter().map(|archived| content_hash(&archived.outputs)).collect();
         let follows = |place: usize, Archived { key, recipe, inputs, .. }: &Archived| {
             let inputs = inputs.iter().map(|&input| contents[..place].get(input));
             inputs.eq(recipe.inputs.iter().map(|input| Some(&input.content))) && recipe.key() == *key
         };
         let unfounded = self.index.instances.iter().enumerate().filter(|(place, archived)| !follows(*place, archived));
-        unfounded.map(|(_, archived)| format!("key: that of {} does not follow from its parameters and inputs", label(&archived.stage, &archived.point))).collect()
+        unfounded
+            .map(|(_, archived)| {
+                format!(
+                    "key: that of {} does not follow from its parameters and inputs",
+                    label(&archived.stage, &archived.point)
+                )
+            })
+            .collect()
     }
 
     /// The experiment file must describe these very instances.
@@ -83,22 +105,37 @@ impl Opened {
         }
         for (index, archived) in self.index.instances.iter().enumerate() {
             let (stage, stored) = (self.plan.stage_of(index), &archived.recipe);
-            let derived = Recipe::new(&self.plan, index, |input| self.states[input].entry.as_ref().map(|entry| entry.content.clone()).unwrap_or_default(), &stored.versions);
+            let derived = Recipe::new(
+                &self.plan,
+                index,
+                |input| self.states[input].entry.as_ref().map(|entry| entry.content.clone()).unwrap_or_default(),
+                &stored.versions,
+            );
             // Another release may fill in more defaults.
             let params = if derived.code == stored.code { derived.params } else { stored.params.clone() };
-            if stage.name != archived.stage || self.plan.instances[index].point != archived.point || (Recipe { code: stored.code.clone(), params, ..derived }) != *stored {
+            if stage.name != archived.stage
+                || self.plan.instances[index].point != archived.point
+                || (Recipe { code: stored.code.clone(), params, ..derived }) != *stored
+            {
                 return Err(mismatch(label(&archived.stage, &archived.point)));
             }
             let entry = Arc::new(self.entry(archived));
-            self.states.push(State { entry: Some(entry.clone()), ..State::finished(&self.plan, index, Default::default(), None, entry) });
+            self.states.push(State {
+                entry: Some(entry.clone()),
+                ..State::finished(&self.plan, index, Default::default(), None, entry)
+            });
         }
         Ok(())
     }
 
     /// Outputs and their copies in the report have the hashes behind the keys, and nothing else is there.
     fn check_files(&self) -> Vec<String> {
-        let outputs = self.index.instances.iter().flat_map(|archived| archived.outputs.iter().map(|(name, file)| (format!("stages/{}/{name}", archived.key), file.hash.clone())));
-        let published = publish::outputs(&self.plan, &self.states).into_iter().map(|(name, content)| (format!("report/{name}"), content.hash()));
+        let outputs = self.index.instances.iter().flat_map(|archived| {
+            archived.outputs.iter().map(|(name, file)| (format!("stages/{}/{name}", archived.key), file.hash.clone()))
+        });
+        let published = publish::outputs(&self.plan, &self.states)
+            .into_iter()
+            .map(|(name, content)| (format!("report/{name}"), content.hash()));
         let expected: Vec<(String, String)> = outputs.chain(published).collect();
         let mut wrong = BTreeMap::new();
         for (name, hash) in &expected {
@@ -109,20 +146,33 @@ impl Opened {
         }
         let declared = self.plan.files.keys().chain([&self.index.experiment]).map(|name| format!("experiment/{name}"));
         let fixed = [INDEX, ro_crate::FILE, "Cargo.lock", &format!("report/{PAGE}")].map(String::from);
-        let known: std::collections::HashSet<String> = expected.iter().map(|file| file.0.clone()).chain(declared).chain(fixed.clone()).collect();
-        wrong.extend(self.payload.iter().filter(|name| !known.contains(*name) && self.states.len() == self.plan.instances.len()).map(|name| (name, "extra")));
+        let known: std::collections::HashSet<String> =
+            expected.iter().map(|file| file.0.clone()).chain(declared).chain(fixed.clone()).collect();
+        wrong.extend(
+            self.payload
+                .iter()
+                .filter(|name| !known.contains(*name) && self.states.len() == self.plan.instances.len())
+                .map(|name| (name, "extra")),
+        );
         wrong.extend(fixed.iter().filter(|name| !self.payload.contains(name)).map(|name| (name, "missing")));
         wrong.into_iter().map(|(name, how)| format!("{how}: data/{name}")).collect()
     }
 }
 
 fn read_index(path: &Path) -> Result<Index, String> {
-    let value: serde_json::Value = serde_json::from_slice(&std::fs::read(path).map_err(|error| error.to_string())?).map_err(|error| error.to_string())?;
+    let value: serde_json::Value = serde_json::from_slice(&std::fs::read(path).map_err(|error| error.to_string())?)
+        .map_err(|error| error.to_string())?;
     if value["format"] != FORMAT {
-        return Err(format!("the archive has format {}, and this release reads format {FORMAT}: upgrade harness", value["format"]));
+        return Err(format!(
+            "the archive has format {}, and this release reads format {FORMAT}: upgrade harness",
+            value["format"]
+        ));
     }
     let index: Index = serde_json::from_value(value).map_err(|error| error.to_string())?;
-    let names = index.instances.iter().flat_map(|archived| archived.outputs.keys().chain(archived.recipe.files.keys()).chain([&archived.key]));
+    let names = index
+        .instances
+        .iter()
+        .flat_map(|archived| archived.outputs.keys().chain(archived.recipe.files.keys()).chain([&archived.key]));
     names.chain([&index.experiment]).try_for_each(|name| files::check_relative(name))?;
     Ok(index)
 }

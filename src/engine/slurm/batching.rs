@@ -42,7 +42,11 @@ impl<'a> Batching<'a> {
     pub fn decide(&mut self, indices: &[usize]) -> (usize, usize) {
         let (first, count) = (&self.plan.instances[indices[0]], indices.len());
         let estimate = indices.iter().filter_map(|&index| self.plan.instances[index].demands.seconds).reduce(f64::max);
-        match (first.resources.batch, estimate.or(self.seconds.get(&first.stage).copied()), self.pilots_sent.get(&first.stage)) {
+        match (
+            first.resources.batch,
+            estimate.or(self.seconds.get(&first.stage).copied()),
+            self.pilots_sent.get(&first.stage),
+        ) {
             (Some(batch), ..) => (count, (batch.get() as usize).min(count)),
             (_, Some(seconds), _) => (count, ((WORTH / seconds) as usize).clamp(1, LARGEST_BATCH).min(count)),
             (.., Some(sent)) => (if sent.elapsed().as_secs_f64() < WORTH { 0 } else { count }, 1),

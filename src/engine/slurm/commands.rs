@@ -9,15 +9,25 @@ use std::process::{Command, Stdio};
 fn printed(command: &mut Command) -> Result<String, String> {
     let name = command.get_program().to_string_lossy().into_owned();
     // In a group of its own, Ctrl-C cannot cut a submission in half.
-    let output = command.stdin(Stdio::null()).process_group(0).output().map_err(|error| format!("cannot run `{name}`: {error}"))?;
+    let output = command
+        .stdin(Stdio::null())
+        .process_group(0)
+        .output()
+        .map_err(|error| format!("cannot run `{name}`: {error}"))?;
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).trim().to_owned();
-    if output.status.success() { Ok(text(&output.stdout)) } else { Err(format!("`{name}` failed: {}", text(&output.stderr))) }
+    if output.status.success() {
+        Ok(text(&output.stdout))
+    } else {
+        Err(format!("`{name}` failed: {}", text(&output.stderr)))
+    }
 }
 
 /// A command that the user's default filters and formats do not reach.
 fn unfiltered(program: &str) -> Command {
     let (mut command, prefix) = (Command::new(program), format!("{}_", program.to_uppercase()));
-    std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with(&prefix)).for_each(|(name, _)| _ = command.env_remove(name));
+    std::env::vars_os()
+        .filter(|(name, _)| name.to_string_lossy().starts_with(&prefix))
+        .for_each(|(name, _)| _ = command.env_remove(name));
     command
 }
 
@@ -67,7 +77,8 @@ pub fn queue(names: &[&str]) -> Result<Queue, String> {
 }
 
 pub fn has_ended(state: &str) -> bool {
-    ["BOOT_FAIL", "CANCELLED", "COMPLETED", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "TIMEOUT"].contains(&state)
+    ["BOOT_FAIL", "CANCELLED", "COMPLETED", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "TIMEOUT"]
+        .contains(&state)
 }
 
 pub fn cancel(name: &str) -> Result<String, String> {

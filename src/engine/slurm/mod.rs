@@ -62,11 +62,33 @@ pub struct Cluster<'a> {
 }
 
 impl<'a> Cluster<'a> {
-    pub fn connect(plan: &'a Plan, options: &Options, lease: &'a Lease, events: mpsc::Sender<Event>) -> Result<Self, Error> {
-        let array_limit = commands::array_limit().map_err(|cause| Error::Input(format!("--executor slurm needs a working Slurm: {cause}")))?;
+    pub fn connect(
+        plan: &'a Plan,
+        options: &Options,
+        lease: &'a Lease,
+        events: mpsc::Sender<Event>,
+    ) -> Result<Self, Error> {
+        let array_limit = commands::array_limit()
+            .map_err(|cause| Error::Input(format!("--executor slurm needs a working Slurm: {cause}")))?;
         let (now, batching) = (Instant::now(), Batching::new(plan, &lease.store));
         let (unsent, watched, losses, ours) = Default::default();
-        Ok(Self { plan, options: *options, lease, events, array_limit, batching, unsent, watched, losses, ours, next_look: now, next_submission: now, next_poll: now, pause: POLLING[0], last_answer: now })
+        Ok(Self {
+            plan,
+            options: *options,
+            lease,
+            events,
+            array_limit,
+            batching,
+            unsent,
+            watched,
+            losses,
+            ours,
+            next_look: now,
+            next_submission: now,
+            next_poll: now,
+            pause: POLLING[0],
+            last_answer: now,
+        })
     }
 
     pub fn enqueue(&mut self, index: usize, task: Arc<Task>) {
@@ -95,7 +117,8 @@ impl<'a> Cluster<'a> {
 
     /// Cancels this run's jobs, and no others.
     pub fn cancel(mut self) {
-        let active: BTreeSet<&String> = self.watched.values().map(|watch| &watch.job.0).filter(|name| self.ours.contains(*name)).collect();
+        let active: BTreeSet<&String> =
+            self.watched.values().map(|watch| &watch.job.0).filter(|name| self.ours.contains(*name)).collect();
         active.into_iter().filter_map(|name| commands::cancel(name).err()).for_each(|cause| eprintln!("{cause}"));
         // The next run clears the folders, once the jobs have gone.
         self.ours.clear();
@@ -127,24 +150,37 @@ impl<'a> Cluster<'a> {
     fn adopt(&mut self) -> Result<(), String> {
         let others = Submission::list(&self.lease.store, |name| !self.ours.contains(name));
         let queue = commands::queue(&others.iter().map(|(name, _)| name.as_str()).collect::<Vec<_>>())?;
-        let mut wanted: HashMap<String, usize> = self.unsent.iter().filter(|(_, task)| !task.force).map(|(&index, task)| (task.key.clone(), index)).collect();
+        let mut wanted: HashMap<String, usize> = self
+            .unsent
+            .iter()
+            .filter(|(_, task)| !task.force)
+            .map(|(&index, task)| (task.key.clone(), index))
+            .collect();
         for (name, Submission { owner, jobs }) in others {
             let state = |job: usize| queue.get(&(name.clone(), job)).filter(|state| !commands::has_ended(state));
             let (orphaned, before) = (!self.lease.store.is_alive(&owner), self.watched.len());
-            for (job, keys) in jobs.iter().enumerate().filter(|(job, _)| state(*job).is_some_and(|state| state != "COMPLETING")) {
-                for (index, task) in keys.iter().filter_map(|key| self.unsent.remove_entry(&wanted.remove(key)?)).collect::<Vec<_>>() {
+            for (job, keys) in
+                jobs.iter().enumerate().filter(|(job, _)| state(*job).is_some_and(|state| state != "COMPLETING"))
+            {
+                for (index, task) in
+                    keys.iter().filter_map(|key| self.unsent.remove_entry(&wanted.remove(key)?)).collect::<Vec<_>>()
+                {
                     self.watched.insert(index, Watch { task, job: (name.clone(), job), ended: None });
                 }
             }
             if self.watched.len() > before {
-                self.note(format!("slurm: waiting for {} instances that an earlier run submitted", self.watched.len() - before));
+                self.note(format!(
+                    "slurm: waiting for {} instances that an earlier run submitted",
+                    self.watched.len() - before
+                ));
                 self.ours.extend(orphaned.then_some(name));
             } else if orphaned && (0..jobs.len()).all(|job| state(job).is_none()) {
                 let _ = std::fs::remove_dir_all(self.folder(&name));
             }
         }
         // A job may have finished between the scheduler's look at the cache and the question above.
-        for (index, entry) in wanted.into_iter().filter_map(|(key, index)| Some((index, self.lease.store.find(&key)?))) {
+        for (index, entry) in wanted.into_iter().filter_map(|(key, index)| Some((index, self.lease.store.find(&key)?)))
+        {
             self.unsent.remove(&index);
             self.finish(index, Ok((entry, false, 0.0)));
         }
@@ -162,7 +198,11 @@ impl<'a> Cluster<'a> {
                 match self.submit_array(array, batch) {
                     Ok(()) => {}
                     // A full queue empties as our own jobs end. A request that timed out may have arrived.
-                    Err(cause) if cause.contains("timed out") || (cause.contains("Submit") && !self.watched.is_empty()) => return self.unanswered(&cause),
+                    Err(cause)
+                        if cause.contains("timed out") || (cause.contains("Submit") && !self.watched.is_empty()) =>
+                    {
+                        return self.unanswered(&cause);
+                    }
                     Err(cause) => {
                         self.unsent.retain(|index, _| !array.contains(index));
                         array.iter().for_each(|&index| self.finish(index, Err(cause.as_str().into())));
@@ -173,12 +213,28 @@ impl<'a> Cluster<'a> {
     }
 
     fn submit_array(&mut self, indices: &[usize], batch: usize) -> Result<(), String> {
-        let jobs: Vec<Vec<Arc<Task>>> = indices.chunks(batch).map(|job| job.iter().map(|index| self.unsent[index].clone()).collect()).collect();
-        let name = Submission::create(self.lease, &jobs, self.options.latency.as_secs_f64()).map_err(|error| error.to_string())?;
-        let id = commands::submit(&self.folder(&name), &name, (self.array_limit > 0).then_some(jobs.len()), &self.batching.resources(indices, batch))?;
-        self.note(format!("slurm: job {id} has {} instances of {} in {} tasks", indices.len(), self.plan.stage_of(indices[0]).name, jobs.len()));
+        let jobs: Vec<Vec<Arc<Task>>> =
+            indices.chunks(batch).map(|job| job.iter().map(|index| self.unsent[index].clone()).collect()).collect();
+        let name = Submission::create(self.lease, &jobs, self.options.latency.as_secs_f64())
+            .map_err(|error| error.to_string())?;
+        let id = commands::submit(
+            &self.folder(&name),
+            &name,
+            (self.array_limit > 0).then_some(jobs.len()),
+            &self.batching.resources(indices, batch),
+        )?;
+        self.note(format!(
+            "slurm: job {id} has {} instances of {} in {} tasks",
+            indices.len(),
+            self.plan.stage_of(indices[0]).name,
+            jobs.len()
+        ));
         for (place, index) in indices.iter().enumerate() {
-            self.watched.extend(self.unsent.remove(index).map(|task| (*index, Watch { task, job: (name.clone(), place / batch), ended: None })));
+            self.watched.extend(
+                self.unsent
+                    .remove(index)
+                    .map(|task| (*index, Watch { task, job: (name.clone(), place / batch), ended: None })),
+            );
         }
         self.ours.insert(name);
         self.last_answer = Instant::now();
@@ -200,7 +256,10 @@ impl<'a> Cluster<'a> {
         for watch in self.watched.values_mut() {
             watch.ended = match queue.get(&watch.job) {
                 Some(state) if !commands::has_ended(state) => None,
-                state => watch.ended.take().or_else(|| Some((Instant::now(), state.map_or("VANISHED", String::as_str).into()))),
+                state => watch
+                    .ended
+                    .take()
+                    .or_else(|| Some((Instant::now(), state.map_or("VANISHED", String::as_str).into()))),
             };
         }
     }
@@ -217,14 +276,24 @@ impl<'a> Cluster<'a> {
                 (Some(Err(failure)), ..) => self.finish(index, Err(failure)),
                 (report, Some(entry), _) => {
                     let timed = report.and_then(Result::ok);
-                    timed.filter(|(ran, _)| *ran).into_iter().for_each(|(_, seconds)| self.batching.observe(index, seconds));
+                    timed
+                        .filter(|(ran, _)| *ran)
+                        .into_iter()
+                        .for_each(|(_, seconds)| self.batching.observe(index, seconds));
                     let (ran, seconds) = timed.unwrap_or((true, 0.0));
                     self.finish(index, Ok((entry, ran, seconds)));
                 }
                 // A job that was cut short has nothing more to show, but its log may be on its way.
-                (report, None, Some((since, state))) if since.elapsed() >= self.grace(report.is_some() || state == "COMPLETED" || state == "VANISHED") => {
+                (report, None, Some((since, state)))
+                    if since.elapsed()
+                        >= self.grace(report.is_some() || state == "COMPLETED" || state == "VANISHED") =>
+                {
                     let log = log_tail(&folder.join(format!("{}.log", watch.job.1)));
-                    self.lose(index, watch.task, Failure { cause: format!("its Slurm job ended as {state} with no result"), log });
+                    self.lose(
+                        index,
+                        watch.task,
+                        Failure { cause: format!("its Slurm job ended as {state} with no result"), log },
+                    );
                 }
                 _ => drop(self.watched.insert(index, watch)),
             }
@@ -240,13 +309,20 @@ impl<'a> Cluster<'a> {
         if losses > self.options.retries {
             return self.finish(index, Err(Failure { cause: format!("{cause}: run again, or pass --retries"), log }));
         }
-        self.note(format!("slurm: {}: {cause}; submitting it again. Its log ends: {}", self.plan.label(index), log.lines().last().unwrap_or("")));
+        self.note(format!(
+            "slurm: {}: {cause}; submitting it again. Its log ends: {}",
+            self.plan.label(index),
+            log.lines().last().unwrap_or("")
+        ));
         self.enqueue(index, task);
     }
 }
 
 impl Drop for Cluster<'_> {
     fn drop(&mut self) {
-        self.ours.iter().filter(|_| self.watched.is_empty()).for_each(|name| drop(std::fs::remove_dir_all(self.folder(name))));
+        self.ours
+            .iter()
+            .filter(|_| self.watched.is_empty())
+            .for_each(|name| drop(std::fs::remove_dir_all(self.folder(name))));
     }
 }

@@ -46,11 +46,14 @@ impl Submission {
     /// Writes a new one, and returns its name.
     pub fn create(lease: &Lease, jobs: &[Vec<Arc<Task>>], latency: f64) -> io::Result<String> {
         let root = root(&lease.store);
-        let folder = std::fs::create_dir_all(&root).and_then(|()| tempfile::Builder::new().prefix(PREFIX).rand_bytes(16).tempdir_in(&root)).at(&root)?;
+        let folder = std::fs::create_dir_all(&root)
+            .and_then(|()| tempfile::Builder::new().prefix(PREFIX).rand_bytes(16).tempdir_in(&root))
+            .at(&root)?;
         for (job, tasks) in jobs.iter().enumerate() {
             write_atomically(&tasks_file(folder.path(), job), &serde_json::to_vec(tasks)?)?;
         }
-        let [program, place] = [&std::env::current_exe()?, folder.path()].map(|path| shell_word(&path.to_string_lossy()));
+        let [program, place] =
+            [&std::env::current_exe()?, folder.path()].map(|path| shell_word(&path.to_string_lossy()));
         let script = format!("#!/bin/sh\nexec {program} worker {place} \"${{SLURM_ARRAY_TASK_ID:-0}}\" {latency}\n");
         write_atomically(&folder.path().join("job.sh"), script.as_bytes())?;
         let jobs = jobs.iter().map(|tasks| tasks.iter().map(|task| task.key.clone()).collect()).collect();

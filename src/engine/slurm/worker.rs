@@ -28,19 +28,24 @@ fn compute(task: &Task, kinds: &[Kind], lease: &Lease, supervisor: &Supervisor, 
     let kind = kind.ok_or("the program was rebuilt after this job was submitted: run again")?;
     let input = |key: &String| patiently(&lease.store.entries(), latency, || lease.find(key)).map(Arc::new);
     let entries: Option<Vec<_>> = task.input_keys.iter().map(input).collect();
-    let entries = entries.ok_or("the node does not see an input: put the cache on a shared file system, or raise --latency")?;
+    let entries =
+        entries.ok_or("the node does not see an input: put the cache on a shared file system, or raise --latency")?;
     let cores = std::env::var("SLURM_CPUS_PER_TASK").ok().and_then(|cores| cores.parse().ok()).unwrap_or(1);
     let start = Instant::now();
-    let (_, ran) = execute(kind, task, &entries, Allowance { cores, ..Allowance::of_this_machine() }, lease, supervisor)?;
+    let (_, ran) =
+        execute(kind, task, &entries, Allowance { cores, ..Allowance::of_this_machine() }, lease, supervisor)?;
     Ok((ran, start.elapsed().as_secs_f64()))
 }
 
 /// Computes one job of the submission in `folder`.
 pub fn work(folder: &Path, job: usize, latency: Duration, kinds: &[Kind]) -> Result<(), Error> {
     let path = tasks_file(folder, job);
-    let unseen = || Error::Failed(format!("{}: the node does not see it: put the cache on a shared file system", path.display()));
+    let unseen = || {
+        Error::Failed(format!("{}: the node does not see it: put the cache on a shared file system", path.display()))
+    };
     let tasks: Vec<Task> = patiently(folder, latency, || read_json(&path)).ok_or_else(unseen)?;
-    let (lease, supervisor) = (Lease::new(&Store::new(folder.ancestors().nth(2).ok_or_else(unseen)?))?, Supervisor::listening()?);
+    let (lease, supervisor) =
+        (Lease::new(&Store::new(folder.ancestors().nth(2).ok_or_else(unseen)?))?, Supervisor::listening()?);
     let watcher = supervisor.clone();
     std::thread::spawn(move || {
         while !watcher.is_stopping() {
@@ -60,7 +65,10 @@ pub fn work(folder: &Path, job: usize, latency: Duration, kinds: &[Kind]) -> Res
         if supervisor.is_stopping() {
             return Err(Error::Failed("the job was told to stop".into()));
         }
-        write_atomically(&folder.join(report_name(&task.key)), &serde_json::to_vec(&report).map_err(std::io::Error::from)?)?;
+        write_atomically(
+            &folder.join(report_name(&task.key)),
+            &serde_json::to_vec(&report).map_err(std::io::Error::from)?,
+        )?;
     }
     Ok(())
 }

@@ -1,0 +1,82 @@
+name: glue
+title: Glue your own black holes
+description: |
+  Brill–Lindquist holes are joined to an exactly Schwarzschild exterior across a spherical shell. The
+  exterior's mass and centre are solved for. `harness eval` and `harness export` read the
+  solution.parquet that this writes.
+
+params:
+  # Anywhere inside the inner radius. Holes on the z axis are far cheaper.
+  holes:
+    - {mass: 2, position: [0, 0, 2]}
+    - {mass: 2, position: [0, 0, -2]}
+  shell: [25, 45]
+  # The band-limits. Either may be `auto`.
+  radial: 128
+  angular: 32
+  # N: the metric is C^(N−1) at the shell's edges.
+  order: 4
+  # The largest curvature that may be left. By default, 1e-4 of the curvature before the solve.
+  tolerance: null
+
+stages:
+  background:
+    kind: background
+    with: {holes: $holes, shell: $shell, blend_order: $order, weight: {order: $order}}
+
+  radius:
+    kind: radius
+    needs: [background]
+
+  basis:
+    kind: basis
+    needs: [background, radius]
+    with: {radial: $radial, angular: $angular}
+
+  assembly:
+    kind: assembly
+    needs: [background, basis]
+
+  solve:
+    kind: solve
+    needs: [background, basis, assembly]
+
+  iterate:
+    kind: iterate
+    needs: [background, basis, assembly, solve]
+    with: {tolerance: $tolerance}
+    expect:
+      converged: {value: true}
+      residual:
+        below: 1e-12
+        when: &shipped
+          holes: [{mass: 2, position: [0, 0, 2]}, {mass: 2, position: [0, 0, -2]}]
+          shell: [25, 45]
+          radial: 128
+          angular: 32
+          order: 4
+      delta_mass: {value: 1.1615244359e-4, relative: 1e-6, when: *shipped}
+
+  results:
+    kind: analyse
+    needs: [iterate]
+    with:
+      keep: [iterate/solution.parquet]
+      tables:
+        summary:
+          columns: [delta_mass, centre_x, centre_y, centre_z, residual, iterations, converged, verdict,
+                    mass, background_curvature, radial_tail, angular_tail, radial, angular, inner, outer]
+          caption: The exterior, and the largest curvature that is left off the solver's grid.
+
+  figure:
+    kind: analyse
+    needs: [background, iterate]
+    with:
+      figures:
+        convergence:
+          caption: The curvature that the blend brings in, and its fall as the iteration removes it.
+          panels:
+            - {from: background/profile, x: rho, y: curvature, y_scale: log, x_label: ρ,
+               y_label: max |R| on the sphere, title: Before the solve}
+            - {from: iterate/history, x: step, y: residual, y_scale: log, y_label: max |R| on the grid,
+               title: The iteration}

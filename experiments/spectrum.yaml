@@ -1,0 +1,96 @@
+name: spectrum
+title: The singular spectrum, and Tikhonov's filter beside truncation
+description: |
+  Two questions that Daszuta and Frauendiener (2019) leave open: what becomes of the gap below the two
+  smallest singular values as the shell shrinks, and whether Tikhonov's filter does better than dropping
+  them. Both use the whole matrix, in the paper's Chebyshev basis.
+license: CC-BY-4.0
+
+params:
+  holes: [{mass: 2, position: [0, 0, 2]}, {mass: 2, position: [0, 0, -2]}]
+  shells: [[100, 180], [25, 45], [10, 18], [5, 9], [25, 35], [25, 30]]
+  compared: [[25, 45]]
+  radial: 48
+  angular: 10
+  filters:
+    - {label: truncated, solve: {solver: dense_svd, drop: 2}}
+    - {label: λ = 1e-3, solve: {solver: tikhonov, lambda: 1e-3}}
+    - {label: λ = 1e-5, solve: {solver: tikhonov, lambda: 1e-5}}
+    - {label: λ = 1e-6, solve: {solver: tikhonov, lambda: 1e-6}}
+    - {label: λ = 1e-7, solve: {solver: tikhonov, lambda: 1e-7}}
+  mass_factors: [0.5, 0.9, 0.99, 1, 1.01, 1.1, 1.5]
+
+stages:
+  background:
+    kind: background
+    sweep: {shell: $shells}
+    with: {holes: $holes, shell: $shell}
+
+  radius:
+    kind: radius
+    needs: [background]
+
+  basis:
+    kind: basis
+    needs: [background, radius]
+    with: {radial: $radial, angular: $angular, polynomials: chebyshev}
+
+  assembly:
+    kind: assembly
+    needs: [background, basis]
+
+  solve:
+    kind: solve
+    needs: [background, basis, assembly]
+    sweep: {shell: $compared} # joins the axis above, and so picks from it
+
+  decompose:
+    kind: solve
+    needs: [background, basis, assembly]
+    with: {solver: dense_svd}
+
+  direct:
+    kind: iterate
+    needs: [background, basis, assembly, solve]
+
+  filter:
+    kind: solve
+    needs: [background, basis, assembly]
+    sweep: {shell: $compared, filter: $filters}
+    with: $filter.solve
+
+  scan:
+    kind: iterate
+    needs: [background, basis, assembly, filter, direct]
+    sweep: {mass_factor: $mass_factors}
+    with: {mass_factor: $mass_factor, accept: [stalled, under_resolved, diverged]}
+
+  spectra:
+    kind: analyse
+    needs: [decompose]
+    gather: [shell]
+    with:
+      tables:
+        smallest: {from: decompose/spectrum, where: {index: [1, 2, 3]}, caption: The three smallest singular values.}
+      figures:
+        spectra:
+          caption: The singular values of A, smallest first, for each shell.
+          panels:
+            - {from: decompose/spectrum, x: index, y: singular_value, x_scale: log, y_scale: log, group: shell,
+               y_label: singular value}
+
+  filters:
+    kind: analyse
+    needs: [scan]
+    gather: [shell, filter, mass_factor]
+    with:
+      tables:
+        tips:
+          least: {of: residual, by: [shell, filter]}
+          columns: [shell, filter, mass_factor, residual]
+          caption: The least residual of each scan, and its mass as a multiple of the direct δM.
+      figures:
+        filters:
+          caption: The scan under truncation, and under Tikhonov's filter.
+          panels:
+            - {x: mass_factor, y: residual, y_scale: log, group: filter, x_label: δM / direct δM, y_label: max |R|}

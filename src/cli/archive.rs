@@ -1,0 +1,66 @@
+//! `verify` and `restore`.
+
+use super::arguments::{Archive, RestoreFlags, VerifyFlags};
+use super::output::{counted, print, tame};
+use super::progress::Progress;
+use crate::engine::Error;
+use crate::engine::archive::{self, Agreement, Opened};
+use crate::engine::process::Supervisor;
+use crate::engine::schedule::Options;
+use crate::stages::{KINDS, page};
+use crate::text::shell_word;
+
+impl Archive {
+    fn failed(&self, problems: &[String]) -> Error {
+        Error::Failed(format!("{} does not verify:\n  {}", self.archive.display(), problems.join("\n  ")))
+    }
+
+    fn open(&self) -> Result<Opened, Error> {
+        Opened::check(&self.archive, self.max_size.0, KINDS)?.map_err(|problems| self.failed(&problems))
+    }
+}
+
+pub fn verify(VerifyFlags { archive, recompute, permits }: &VerifyFlags) -> Result<(), Error> {
+    let opened = archive.open()?;
+    let (files, keys) = opened.counts();
+    print(tame(&format!(
+        "{}: {} match their hashes, and {} follow from the experiment",
+        archive.archive.display(),
+        counted(files, "file"),
+        counted(keys, "key")
+    )))?;
+    if !recompute {
+        return Ok(());
+    }
+    let options = Options { keep_going: true, ..permits.options() };
+    let stages = archive::recompute(
+        &opened,
+        &options,
+        &Supervisor::listening()?,
+        &mut Progress::new(&opened.plan),
+        page::render,
+    )?;
+    let line = |(name, agreement): &(String, Agreement)| match agreement {
+        Agreement::Identical => format!("{name}: identical"),
+        Agreement::Within(_, largest) => format!("{name}: within tolerance ({largest})"),
+        Agreement::Different(how) => format!("{name}: different ({how})"),
+    };
+    print(stages.iter().map(|stage| tame(&line(stage))).collect::<String>())?;
+    let different: Vec<String> =
+        stages.iter().filter(|(_, agreement)| matches!(agreement, Agreement::Different(_))).map(line).collect();
+    if different.is_empty() {
+        print("the recomputed results agree with the archive\n")
+    } else {
+        Err(archive.failed(&different))
+    }
+}
+
+pub fn restore(RestoreFlags { archive, folder, cache, allow_commands }: &RestoreFlags) -> Result<(), Error> {
+    let folder = folder.clone().unwrap_or_else(|| archive.archive.file_stem().unwrap_or_default().into());
+    let command = archive::restore(&archive.open()?, &folder, cache.as_deref(), *allow_commands)?;
+    print(tame(&format!(
+        "restored to {}\nnext: cd {} && {command}",
+        folder.display(),
+        shell_word(&folder.to_string_lossy())
+    )))
+}

@@ -1,0 +1,335 @@
+//! What the command line accepts.
+
+use crate::engine::Error;
+use crate::engine::archive::MAX_SIZE;
+use crate::engine::plan::Plan;
+use crate::engine::source::Source;
+use crate::engine::store::Store;
+use crate::engine::units::{Bytes, Seconds};
+use crate::export::Lapse;
+use crate::stages::KINDS;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+/// Glue black-hole initial data to Schwarzschild, in experiments that can be rerun and verified.
+#[derive(Parser)]
+#[command(
+    name = "harness",
+    version,
+    after_help = "Exit codes: 0 done; 1 a stage, a claim or a verification failed; 2 bad input; 130 interrupted."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Write a working experiment to start from
+    Init {
+        /// One of the shipped experiments
+        #[arg(default_value = "glue")]
+        template: String,
+        /// The file to write [default: experiments/TEMPLATE.yaml]
+        #[arg(long, short, value_name = "FILE")]
+        output: Option<PathBuf>,
+        /// List the shipped experiments
+        #[arg(long)]
+        list: bool,
+    },
+    /// Compute what is not cached, check the claims, and write the report
+    Run(RunFlags),
+    /// Say which instances would run, and why
+    Explain(RunFlags),
+    /// Validate an experiment file
+    Check(Input),
+    /// Draw the stage graph
+    Graph {
+        #[command(flatten)]
+        input: Input,
+        #[arg(long, value_enum, default_value = "text")]
+        format: GraphFormat,
+    },
+    /// Print a stage's table, or write it as CSV
+    Show(ShowFlags),
+    /// List the recorded runs
+    Log {
+        /// An experiment's name or file [default: all]
+        experiment: Option<String>,
+        #[command(flatten)]
+        cache: Cache,
+    },
+    /// Show the parameters and results that differ between two runs
+    Diff {
+        /// An experiment's name or file, and up to two run numbers [default: the last two runs]
+        #[arg(value_name = "EXPERIMENT|RUN", num_args = 0..=3)]
+        words: Vec<String>,
+        #[command(flatten)]
+        cache: Cache,
+    },
+    /// Print the metric of a solution at points, as CSV
+    Eval(EvalFlags),
+    /// Sample a solution on Cartesian grids, as Carpet HDF5
+    Export(ExportFlags),
+    /// Run an experiment, and pack it with its results into one zip
+    Archive {
+        /// The zip to write
+        #[arg(long, short, value_name = "X.zip")]
+        output: PathBuf,
+        #[command(flatten)]
+        flags: RunFlags,
+    },
+    /// Check an archive's hashes and keys, and optionally its results
+    Verify(VerifyFlags),
+    /// Unpack an archive into a working folder
+    Restore(RestoreFlags),
+    /// Measure, check or trim the cache
+    Cache {
+        #[command(subcommand)]
+        action: CacheAction,
+        #[command(flatten)]
+        cache: Cache,
+    },
+    /// Describe the stage kinds and their parameters
+    Stages {
+        /// Only this kind
+        kind: Option<String>,
+    },
+    /// Print the JSON Schema of an experiment file
+    Schema,
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    #[command(hide = true)]
+    Worker { folder: PathBuf, job: usize, latency: Seconds },
+}
+
+#[derive(Args)]
+pub struct Input {
+    /// The experiment
+    pub file: PathBuf,
+    /// Replace a parameter
+    #[arg(long, value_name = "NAME=YAML")]
+    pub set: Vec<String>,
+}
+
+impl Input {
+    pub fn plan(&self) -> Result<Plan, Error> {
+        Plan::new(Source::read(&self.file, &self.set)?, KINDS)
+    }
+}
+
+#[derive(Args)]
+pub struct Cache {
+    /// The cache's folder
+    #[arg(long, value_name = "DIR", default_value = "cache", global = true)]
+    cache: PathBuf,
+}
+
+impl Cache {
+    pub fn store(&self) -> Store {
+        Store::new(&self.cache)
+    }
+}
+
+/// What any computation may use and do.
+#[derive(Args)]
+pub struct Permits {
+    /// Cores to use [default: all]
+    #[arg(long, short, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+    /// Memory to use, such as 8G [default: three quarters of the machine's]
+    #[arg(long, value_name = "SIZE")]
+    pub memory: Option<Bytes>,
+    /// Let shell commands that came from an archive run
+    #[arg(long)]
+    pub allow_commands: bool,
+}
+
+#[derive(Args)]
+pub struct RunFlags {
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub cache: Cache,
+    /// Results go to DIR/<name>/
+    #[arg(long, value_name = "DIR", default_value = "reports")]
+    pub reports: PathBuf,
+    #[command(flatten)]
+    pub permits: Permits,
+    /// Only say what would run, and why
+    #[arg(long, short = 'n')]
+    pub dry_run: bool,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    /// Compute only this stage and what it needs
+    #[arg(long, value_name = "STAGE")]
+    pub only: Vec<String>,
+    /// Compute this stage even if it is cached
+    #[arg(long, value_name = "STAGE")]
+    pub force: Vec<String>,
+    /// After a failure, finish the branches that do not need it
+    #[arg(long, short)]
+    pub keep_going: bool,
+    /// Where instances run
+    #[arg(long, value_enum, default_value = "local", ignore_case = true)]
+    pub executor: Executor,
+    /// Slurm: how often to submit an instance again after its job was lost
+    #[arg(long, value_name = "N", default_value = "0")]
+    pub retries: u32,
+    /// Slurm: how late the shared file system may show a file
+    #[arg(long, value_name = "TIME", default_value = "60s")]
+    pub latency: Seconds,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Executor {
+    Local,
+    Slurm,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum GraphFormat {
+    Text,
+    Dot,
+    Svg,
+}
+
+#[derive(Args)]
+pub struct ShowFlags {
+    #[command(flatten)]
+    pub input: Input,
+    /// The stage
+    pub stage: String,
+    /// One of its tables [default: its summary, or its only table]
+    pub table: Option<String>,
+    #[command(flatten)]
+    pub cache: Cache,
+    /// Give CSV with every digit, on standard output or in FILE
+    #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "-")]
+    pub csv: Option<PathBuf>,
+    /// Give what a command printed instead
+    #[arg(long, conflicts_with_all = ["csv", "table"])]
+    pub log: bool,
+    /// Let version lines that came from an archive run
+    #[arg(long)]
+    pub allow_commands: bool,
+}
+
+#[derive(Subcommand)]
+pub enum CacheAction {
+    /// Print the number of entries and their size
+    Size,
+    /// Hash every entry, and name the damaged ones
+    Check,
+    /// Remove entries that no live run uses
+    #[command(group = clap::ArgGroup::new("limit").required(true).multiple(true))]
+    Gc {
+        /// Remove those not used for this long, such as 30d
+        #[arg(long, value_name = "TIME", group = "limit")]
+        older_than: Option<Seconds>,
+        /// Remove the least recently used until this much is left, such as 2G
+        #[arg(long, value_name = "SIZE", group = "limit")]
+        max_size: Option<Bytes>,
+        /// Only say what would go
+        #[arg(long, short = 'n')]
+        dry_run: bool,
+    },
+}
+
+fn lapse() -> impl TypedValueParser<Value = Lapse> {
+    PossibleValuesParser::new(Lapse::ALL.map(|(name, _)| name)).try_map(|word| {
+        Lapse::ALL.into_iter().find(|(name, _)| *name == word).map(|(_, lapse)| lapse).ok_or("no such lapse")
+    })
+}
+
+#[derive(Args)]
+pub struct EvalFlags {
+    /// A solution.parquet
+    pub solution: PathBuf,
+    /// The columns x, y and z, as text or Parquet; - for standard input
+    #[arg(long, value_name = "FILE")]
+    pub points: PathBuf,
+    /// Add K_ij, the lapse and the shift
+    #[arg(long)]
+    pub adm: bool,
+    /// The lapse; implies --adm [default: precollapsed]
+    #[arg(long, value_parser = lapse())]
+    pub lapse: Option<Lapse>,
+    /// Add the metric's first derivatives
+    #[arg(long)]
+    pub derivatives: bool,
+}
+
+/// `x,y,z`, or one number for all three.
+fn triple<T: std::str::FromStr + Copy>(text: &str) -> Result<[T; 3], String> {
+    match text.split(',').map(|part| part.trim().parse().ok()).collect::<Vec<_>>()[..] {
+        [Some(all)] => Ok([all; 3]),
+        [Some(x), Some(y), Some(z)] => Ok([x, y, z]),
+        _ => Err("expected one number, or three as x,y,z".into()),
+    }
+}
+
+#[derive(Args)]
+pub struct ExportFlags {
+    /// A solution.parquet
+    pub solution: PathBuf,
+    /// The file to write. kuibit looks for names like the default
+    #[arg(long, short, value_name = "FILE", default_value = "admbase-glued.xyz.h5")]
+    pub output: PathBuf,
+    /// The coarsest grid's lower corner
+    #[arg(long, value_name = "X,Y,Z", value_parser = triple::<f64>, allow_hyphen_values = true)]
+    pub min: [f64; 3],
+    /// Its upper corner
+    #[arg(long, value_name = "X,Y,Z", value_parser = triple::<f64>, allow_hyphen_values = true)]
+    pub max: [f64; 3],
+    /// Points along each axis, on every level
+    #[arg(long, value_name = "NX,NY,NZ", value_parser = triple::<usize>)]
+    pub points: [usize; 3],
+    /// Nested grids, each at half the spacing of the one before
+    #[arg(long, value_name = "N", default_value = "1")]
+    pub levels: u32,
+    /// What the finer grids lie around [default: the middle]
+    #[arg(long, value_name = "X,Y,Z", value_parser = triple::<f64>, allow_hyphen_values = true)]
+    pub centre: Option<[f64; 3]>,
+    /// The lapse
+    #[arg(long, value_parser = lapse(), default_value = "precollapsed")]
+    pub lapse: Lapse,
+}
+
+#[derive(Args)]
+pub struct Archive {
+    /// The archive
+    #[arg(value_name = "X.zip")]
+    pub archive: PathBuf,
+    /// The most that it may unpack to
+    #[arg(long, value_name = "SIZE", default_value = MAX_SIZE)]
+    pub max_size: Bytes,
+}
+
+#[derive(Args)]
+pub struct VerifyFlags {
+    #[command(flatten)]
+    pub archive: Archive,
+    /// Run the experiment from nothing, and compare each stage
+    #[arg(long)]
+    pub recompute: bool,
+    #[command(flatten)]
+    pub permits: Permits,
+}
+
+#[derive(Args)]
+pub struct RestoreFlags {
+    #[command(flatten)]
+    pub archive: Archive,
+    /// A new or empty folder [default: the archive's name]
+    pub folder: Option<PathBuf>,
+    /// Add the results to this cache, instead of to one inside the folder
+    #[arg(long, value_name = "DIR")]
+    pub cache: Option<PathBuf>,
+    /// Trust its shell commands, so that later runs do not ask
+    #[arg(long)]
+    pub allow_commands: bool,
+}

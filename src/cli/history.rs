@@ -1,0 +1,83 @@
+//! `log` and `diff`.
+
+use super::output::{print, tame, tell};
+use crate::engine::plan::Plan;
+use crate::engine::record::History;
+use crate::engine::schedule::Status;
+use crate::engine::source::Source;
+use crate::engine::store::Store;
+use crate::engine::{Error, explain, units};
+use crate::stages::KINDS;
+use crate::table::Table;
+use crate::text;
+use std::path::Path;
+
+/// The experiment that a word names, by its name or its file.
+fn named(word: &str, store: &Store) -> Result<String, Error> {
+    let known = History::experiments(store);
+    match Path::new(word) {
+        _ if known.iter().any(|name| name == word) => Ok(word.into()),
+        path if path.is_file() => Ok(Plan::new(Source::read(path, &[])?, KINDS)?.experiment.name),
+        _ => Err(Error::Input(format!(
+            "{}: {}",
+            store.root.display(),
+            text::unknown("experiment", word, known.iter().map(String::as_str))
+        ))),
+    }
+}
+
+pub fn log(experiment: Option<&str>, store: &Store) -> Result<(), Error> {
+    let (names, mut rows) = (
+        experiment.map_or(Ok(History::experiments(store)), |word| named(word, store).map(|name| vec![name]))?,
+        Vec::new(),
+    );
+    for (name, history) in names.iter().map(|name| (name, History::of(store, name))) {
+        for number in history.numbers() {
+            let Ok(record) = history.read(number).inspect_err(|error| tell(&format!("warning: {error}"))) else {
+                continue;
+            };
+            let count = |status| [record.instances.iter().filter(|instance| instance.status == status).count()];
+            let row = Table::default()
+                .with("experiment", [name.as_str()])
+                .with("run", [i64::from(number)])
+                .with("time (UTC)", [units::timestamp(record.time).as_str()]);
+            let row = row
+                .with("outcome", [record.outcome.as_str()])
+                .with("ran", count(Status::Ran))
+                .with("cached", count(Status::Cached));
+            rows.push((record.time, row.with("set", [record.overrides.join(" ").as_str()])));
+        }
+    }
+    rows.sort_by_key(|(time, _)| *time);
+    let mut table = Table::default();
+    rows.into_iter().for_each(|(_, row)| table.append(row));
+    print(if table.rows() == 0 { "no runs are recorded\n".into() } else { table.to_text() })
+}
+
+pub fn diff(words: &[String], store: &Store) -> Result<(), Error> {
+    let numbered = words.iter().rev().take(2).take_while(|word| word.parse::<u32>().is_ok()).count();
+    let (name, numbers) = words.split_at(words.len() - numbered);
+    let name = match (name, &History::experiments(store)[..]) {
+        ([word], _) => named(word, store)?,
+        ([], [only]) => only.clone(),
+        ([], []) => return Err(Error::Input(format!("{}: no runs are recorded", store.root.display()))),
+        (_, known) => {
+            return Err(Error::Input(format!("give one experiment ({}), and up to two run numbers", known.join(", "))));
+        }
+    };
+    let history = History::of(store, &name);
+    let (a, b) = match (&numbers.iter().flat_map(|word| word.parse()).collect::<Vec<u32>>()[..], &history.numbers()[..])
+    {
+        ([a, b], _) | ([a], [.., b]) | ([], [.., a, b]) => (*a, *b),
+        _ => return Err(Error::Input(format!("`{name}` has fewer than two recorded runs"))),
+    };
+    let changes = explain::diff(&history.read(a)?, &history.read(b)?);
+    if changes.is_empty() {
+        return print(tame(&format!("runs {a} and {b} of {name} have the same parameters and results")));
+    }
+    let table = Table::default()
+        .with("where", changes.iter().map(|(owner, _)| owner.as_str()))
+        .with("what", changes.iter().map(|(_, change)| change.path.as_str()));
+    let table = table.with(&format!("run {a}"), changes.iter().map(|(_, change)| change.before.as_str()));
+    print(table.with(&format!("run {b}"), changes.iter().map(|(_, change)| change.after.as_str())).to_text())
+}

@@ -1,0 +1,110 @@
+//! `check`, `graph` and `show`.
+
+use super::arguments::{GraphFormat, Input, Permits, ShowFlags};
+use super::output::{counted, print, tame};
+use crate::engine::files::write_atomically;
+use crate::engine::process::log_tail;
+use crate::engine::store::{Entry, LOG};
+use crate::engine::units::Bytes;
+use crate::engine::{Error, schedule};
+use crate::report::{GraphNode, graph_svg};
+use crate::stages::{page, stored_table};
+use crate::table::Table;
+
+pub fn check(input: &Input) -> Result<(), Error> {
+    let plan = input.plan()?;
+    let claims = plan.instances.iter().map(|instance| instance.claims.len()).sum();
+    let counts = [(plan.stages.len(), "stage"), (plan.instances.len(), "instance"), (claims, "claim")]
+        .map(|(count, noun)| counted(count, noun));
+    print(tame(&format!("{} is valid: {}", input.file.display(), counts.join(", "))))
+}
+
+pub fn graph(input: &Input, format: GraphFormat) -> Result<(), Error> {
+    let nodes = page::graph(&input.plan()?);
+    let dot = |(index, GraphNode { name, note, needs }): (usize, &GraphNode)| {
+        let edges: String = needs.iter().map(|need| format!("  s{need} -> s{index};\n")).collect();
+        format!("  s{index} [label=\"{}\\n{note}\"];\n{edges}", name.replace('"', "\\\""))
+    };
+    print(match format {
+        GraphFormat::Text => drawn(&nodes),
+        GraphFormat::Dot => {
+            format!("digraph {{\n  node [shape=box];\n{}}}\n", nodes.iter().enumerate().map(dot).collect::<String>())
+        }
+        GraphFormat::Svg => graph_svg(&nodes),
+    })
+}
+
+/// Each stage has a rail that runs down to the last stage that needs it.
+fn drawn(nodes: &[GraphNode]) -> String {
+    let last_use: Vec<usize> = (0..nodes.len())
+        .map(|index| nodes.iter().rposition(|node| node.needs.contains(&index)).unwrap_or(index))
+        .collect();
+    let (mut rails, mut rows) = (Vec::<usize>::new(), Vec::new());
+    for (index, node) in nodes.iter().enumerate() {
+        while rails.last().is_some_and(|&owner| last_use[owner] < index) {
+            rails.pop();
+        }
+        let (mut row, mut joined) = (String::new(), false);
+        for &owner in &rails {
+            row += match (node.needs.contains(&owner), last_use[owner].cmp(&index), joined) {
+                (true, std::cmp::Ordering::Equal, false) => "└─",
+                (true, std::cmp::Ordering::Equal, true) => "┴─",
+                (true, _, false) => "├─",
+                (true, _, true) => "┼─",
+                (false, _, true) => "──",
+                (false, std::cmp::Ordering::Greater, false) => "│ ",
+                (false, _, false) => "  ",
+            };
+            joined |= node.needs.contains(&owner);
+        }
+        rails.push(index);
+        let needs = node.needs.iter().map(|&need| nodes[need].name.as_str()).collect::<Vec<_>>().join(", ");
+        rows.push([format!("{row}● {}", node.name), node.note.clone(), needs]);
+    }
+    ["stage", "kind", "needs"]
+        .iter()
+        .enumerate()
+        .fold(Table::default(), |table, (k, name)| table.with(name, rows.iter().map(|row| row[k].as_str())))
+        .to_text()
+}
+
+pub fn show(flags: &ShowFlags) -> Result<(), Error> {
+    let (plan, permits) = (
+        flags.input.plan()?,
+        Permits { jobs: None, memory: Some(Bytes(u64::MAX)), allow_commands: flags.allow_commands },
+    );
+    let (stage, (states, _)) =
+        (plan.stage_named(&flags.stage)?, schedule::survey(&plan, &flags.cache.store(), &permits.options_for(&plan))?);
+    let absent = |index| {
+        Error::Failed(format!(
+            "{} is not in the cache for these parameters: run the experiment first",
+            plan.label(index)
+        ))
+    };
+    let entries = stage
+        .instances
+        .clone()
+        .map(|index| Ok((index, states[index].entry.as_deref().ok_or_else(|| absent(index))?)))
+        .collect::<Result<Vec<(usize, &Entry)>, Error>>()?;
+    if flags.log {
+        return print(
+            entries
+                .iter()
+                .map(|(index, entry)| {
+                    tame(&format!("== {}\n{}", plan.label(*index), log_tail(&entry.folder.join(LOG))))
+                })
+                .collect::<String>(),
+        );
+    }
+    let mut all = Table::default();
+    for (index, entry) in entries {
+        let table = stored_table(entry, flags.table.as_deref())
+            .map_err(|cause| Error::Input(format!("{}: stage {}: {cause}", flags.input.file.display(), stage.name)))?;
+        all.append(table.at_point(&plan.instances[index].point));
+    }
+    match &flags.csv {
+        None => print(all.to_text()),
+        Some(path) if path.as_os_str() == "-" => print(all.to_csv()),
+        Some(path) => Ok(write_atomically(path, all.to_csv().as_bytes())?),
+    }
+}

@@ -1,0 +1,75 @@
+//! The command line: arguments, progress, messages and exit codes.
+
+mod archive;
+mod arguments;
+mod cache;
+mod describe;
+mod evaluate;
+mod history;
+mod inspect;
+mod output;
+mod progress;
+mod run;
+mod start;
+
+use crate::engine::{Error, slurm};
+use crate::stages::KINDS;
+use arguments::{Arguments, Command};
+use clap::{CommandFactory, Parser};
+use std::process::ExitCode;
+
+/// The shell's code for a process that Ctrl-C ended.
+const INTERRUPTED: u8 = 130;
+
+fn dispatch(command: Command) -> Result<(), Error> {
+    match command {
+        Command::Run(flags) => run::run(&flags, None),
+        Command::Archive { output, flags } => run::run(&flags, Some(&output)),
+        Command::Explain(flags) => run::explain(&flags),
+        Command::Check(input) => inspect::check(&input),
+        Command::Graph { input, format } => inspect::graph(&input, format),
+        Command::Show(flags) => inspect::show(&flags),
+        Command::Log { experiment, cache } => history::log(experiment.as_deref(), &cache.store()),
+        Command::Diff { words, cache } => history::diff(&words, &cache.store()),
+        Command::Init { template, output, list } => {
+            if list {
+                start::list()
+            } else {
+                start::init(&template, output)
+            }
+        }
+        Command::Stages { kind } => describe::stages(kind.as_deref()),
+        Command::Schema => output::print(format!("{:#}\n", crate::engine::experiment::schema(KINDS))),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "harness", &mut script);
+            output::print(script)
+        }
+        Command::Cache { action, cache } => cache::attend(action, &cache.store()),
+        Command::Eval(flags) => evaluate::eval(&flags),
+        Command::Export(flags) => evaluate::export(&flags),
+        Command::Verify(flags) => archive::verify(&flags),
+        Command::Restore(flags) => archive::restore(&flags),
+        Command::Worker { folder, job, latency } => slurm::work(&folder, job, latency.duration(), KINDS),
+    }
+}
+
+/// Runs the program on the process's arguments.
+pub fn main() -> ExitCode {
+    // Panics that are caught, such as a decoder's on a damaged file, are reported as errors instead.
+    if std::env::var_os("RUST_BACKTRACE").is_none() {
+        std::panic::set_hook(Box::new(|_| ()));
+    }
+    let command = Arguments::parse().command;
+    let internal =
+        |_| Err(Error::Failed("an internal error: please report it, with the output under RUST_BACKTRACE=1".into()));
+    let Err(error) = std::panic::catch_unwind(|| dispatch(command)).unwrap_or_else(internal) else {
+        return ExitCode::SUCCESS;
+    };
+    output::tell(&format!("error: {error}"));
+    ExitCode::from(match error {
+        Error::Failed(_) => 1,
+        Error::Input(_) => 2,
+        Error::Interrupted => INTERRUPTED,
+    })
+}

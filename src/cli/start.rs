@@ -1,0 +1,81 @@
+//! `init`, and the experiments that are built into the program.
+
+use super::output::{print, tame};
+use crate::engine::Error;
+use crate::engine::files::write_atomically;
+use crate::table::Table;
+use crate::text;
+use std::path::PathBuf;
+
+macro_rules! shipped {
+    ($($name:literal $(+ $file:literal)?,)*) => {
+        &[$(Template {
+            name: $name,
+            text: include_str!(concat!("../../experiments/", $name, ".yaml")),
+            files: &[$(($file, include_str!(concat!("../../experiments/", $file))))?],
+        }),*]
+    };
+}
+
+struct Template {
+    name: &'static str,
+    text: &'static str,
+    /// Its declared files.
+    files: &'static [(&'static str, &'static str)],
+}
+
+const TEMPLATES: &[Template] = shipped![
+    "glue",
+    "bl_gluing",
+    "misner_gluing",
+    "three_holes",
+    "smooth_joins",
+    "scct_complex",
+    "scct_hybrid",
+    "axisymmetric",
+    "own_problem",
+    "spectrum",
+    "newton",
+    "mass_scaling",
+    "python_fit" + "python_fit.py",
+];
+
+pub fn list() -> Result<(), Error> {
+    let titles = TEMPLATES
+        .iter()
+        .map(|template| template.text.lines().find_map(|line| line.strip_prefix("title: ")).unwrap_or(""));
+    print(
+        Table::default()
+            .with("template", TEMPLATES.iter().map(|template| template.name))
+            .with("title", titles)
+            .to_text(),
+    )
+}
+
+pub fn init(name: &str, output: Option<PathBuf>) -> Result<(), Error> {
+    let stem = name.trim_start_matches("experiments/").trim_end_matches(".yaml");
+    let unknown = || {
+        Error::Input(
+            text::unknown("template", stem, TEMPLATES.iter().map(|template| template.name))
+                + ". To choose the file's name, use --output",
+        )
+    };
+    let template = TEMPLATES.iter().find(|template| template.name.eq_ignore_ascii_case(stem)).ok_or_else(unknown)?;
+    let path = output.unwrap_or(format!("experiments/{}.yaml", template.name).into());
+    let files: Vec<(PathBuf, &str)> = template
+        .files
+        .iter()
+        .map(|(name, text)| (path.with_file_name(name), *text))
+        .chain([(path.clone(), template.text)])
+        .collect();
+    if let Some((taken, _)) = files.iter().find(|(path, text)| {
+        path.symlink_metadata().is_ok() && std::fs::read(path).ok().as_deref() != Some(text.as_bytes())
+    }) {
+        return Err(Error::Input(format!(
+            "{}: it already exists, and is left as it is: choose another --output",
+            taken.display()
+        )));
+    }
+    files.iter().try_for_each(|(path, text)| write_atomically(path, text.as_bytes()))?;
+    print(tame(&format!("wrote {}\nnext: harness run {}", path.display(), text::shell_word(&path.to_string_lossy()))))
+}

@@ -1,0 +1,41 @@
+//! The ADM variables beside the metric. K_ij and the shift are zero, so only the lapse is left to choose.
+
+use crate::deform::Metric;
+use crate::geometry::Symmetric;
+
+/// The order of a symmetric tensor's components.
+pub const TENSOR_INDICES: [&str; 6] = ["xx", "xy", "xz", "yy", "yz", "zz"];
+
+/// An initial lapse, with ψ = (det g)^(1/12). The numbers are those of `include/harness.h`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Lapse {
+    One = 0,
+    /// ψ⁻²
+    Precollapsed = 1,
+    /// ψ⁻¹
+    InversePsi = 2,
+    /// 2/ψ − 1: Schwarzschild's own outside the shell, and negative near a puncture.
+    Static = 3,
+}
+
+impl Lapse {
+    pub const ALL: [(&str, Self); 4] = [
+        ("one", Self::One),
+        ("precollapsed", Self::Precollapsed),
+        ("inverse-psi", Self::InversePsi),
+        ("static", Self::Static),
+    ];
+
+    pub fn at(self, metric: &Metric) -> f64 {
+        // Scaling by g_xx keeps the determinant in range beside a puncture.
+        let scale = metric.components[0];
+        let inverse_square =
+            || (scale * Symmetric(metric.components.map(|g| g / scale)).cofactors().1.cbrt()).sqrt().recip();
+        match self {
+            Self::One => 1.0,
+            Self::Precollapsed => inverse_square(),
+            Self::InversePsi => inverse_square().sqrt(),
+            Self::Static => 2.0 * inverse_square().sqrt() - 1.0,
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! A solution on nested Cartesian grids, as HDF5 in Carpet's layout.
+
+use super::{Lapse, TENSOR_INDICES};
+use crate::deform::{PointError, Solution};
+use rust_hdf5::{H5Dataset, H5File, H5Type, Hdf5Error};
+use std::path::Path;
+
+/// How many points are held at once.
+const SLAB: usize = 1 << 15;
+const MAX_LEVELS: u32 = 20;
+/// ReadInterpolate keeps a dataset's size in bytes in an `int`.
+const MAX_POINTS: usize = (1 << 28) - 1;
+
+#[derive(Debug, thiserror::Error)]
+pub enum CarpetError {
+    #[error("on level {0}, {1}")]
+    Point(usize, PointError),
+    #[error("{0}")]
+    Hdf5(#[from] Hdf5Error),
+}
+
+/// Vertex-centred boxes with the same number of points, each at half the spacing of the one before.
+pub struct Hierarchy {
+    lower: [f64; 3],
+    spacing: [f64; 3],
+    points: [usize; 3],
+    /// Each level's first point, counted from `lower` in that level's spacing.
+    origins: Vec<[i32; 3]>,
+}
+
+impl Hierarchy {
+    /// The finer boxes lie around `centre`, as nearly as they can while they start on a point of their parent.
+    pub fn new(
+        lower: [f64; 3],
+        upper: [f64; 3],
+        points: [usize; 3],
+        levels: u32,
+        centre: Option<[f64; 3]>,
+    ) -> Result<Self, String> {
+        let total = points.iter().try_fold(1_usize, |total, &count| total.checked_mul(count));
+        let centre = centre.unwrap_or([0, 1, 2].map(|a| 0.5 * (lower[a] + upper[a])));
+        let refusals = [
+            (
+                !(0..3).all(|a| lower[a] < upper[a] && (upper[a] - lower[a]).is_finite()),
+                "--min must be below --max on each axis, and both finite".into(),
+            ),
+            (
+                points.iter().any(|count| !(2..=SLAB).contains(count)),
+                format!("--points must lie between 2 and {SLAB} on each axis"),
+            ),
+            (total.is_none_or(|total| total > MAX_POINTS), format!("a level may have at most {MAX_POINTS} points")),
+            (!(1..=MAX_LEVELS).contains(&levels), format!("--levels must lie between 1 and {MAX_LEVELS}")),
+            (
+                points.iter().any(|&count| (count as u64) << levels.min(MAX_LEVELS) >= 1 << 32),
+                "the finest level's indices pass 2^31: use fewer --levels".into(),
+            ),
+            (!(0..3).all(|a| (lower[a]..=upper[a]).contains(&centre[a])), "--centre must lie in the grid".into()),
+        ];
+        if let Some((_, cause)) = refusals.into_iter().find(|(refused, _)| *refused) {
+            return Err(cause);
+        }
+        let (spacing, mut origins) = ([0, 1, 2].map(|a| (upper[a] - lower[a]) / (points[a] - 1) as f64), vec![[0; 3]]);
+        for parent in 0..levels as usize - 1 {
+            let origin = |a: usize| {
+                let (intervals, first) = (points[a] as i32 - 1, origins[parent][a]);
+                let wanted = (centre[a] - lower[a]) / spacing[a] * f64::from(1 << parent) - f64::from(intervals) / 4.0;
+                2 * (wanted.round() as i32).clamp(first, first + intervals / 2)
+            };
+            origins.push([0, 1, 2].map(origin));
+        }
+        Ok(Self { lower, spacing, points, origins })
+    }
+
+    fn spacing(&self, level: usize) -> [f64; 3] {
+        self.spacing.map(|spacing| spacing / f64::from(1 << level))
+    }
+
+    fn point(&self, level: usize, index: [usize; 3]) -> [f64; 3] {
+        [0, 1, 2].map(|a| self.lower[a] + f64::from(self.origins[level][a] + index[a] as i32) * self.spacing(level)[a])
+    }
+
+    fn dataset(&self, file: &H5File, variable: &str, level: usize) -> Result<H5Dataset, Hdf5Error> {
+        fn array<T: H5Type + 'static>(dataset: &H5Dataset, name: &str, values: &[T]) -> Result<(), Hdf5Error> {
+            dataset.new_attr::<T>().shape([values.len()]).create(name)?.write_array(values)
+        }
+        let ([nx, ny, nz], name) = (self.points, format!("ADMBASE::{variable}"));
+        let dataset =
+            file.new_dataset::<f64>().shape([nz, ny, nx]).create(&format!("{name} it=0 tl=0 rl={level} c=0"))?;
+        array(&dataset, "origin", &self.point(level, [0; 3]))?;
+        array(&dataset, "delta", &self.spacing(level))?;
+        array(&dataset, "iorigin", &self.origins[level])?;
+        array(&dataset, "ioffset", &[0; 3])?;
+        array(&dataset, "ioffsetdenom", &[1; 3])?;
+        array(&dataset, "cctk_nghostzones", &[0; 3])?;
+        array(&dataset, "cctk_bbox", &[i32::from(level == 0); 6])?;
+        for (key, value) in [("level", level as i32), ("timestep", 0), ("carpet_mglevel", 0), ("group_timelevel", 0)] {
+            dataset.new_attr::<i32>().shape(()).create(key)?.write_numeric(&value)?;
+        }
+        dataset.new_attr::<f64>().shape(()).create("time")?.write_numeric(&0.0)?;
+        // Carpet's strings have a fixed length, and end in a zero.
+        dataset.set_attr_typed(
+            "name",
+            rust_hdf5::DatatypeMessage::fixed_string(name.len() as u32 + 1),
+            format!("{name}\0").into_bytes(),
+        )?;
+        Ok(dataset)
+    }
+}
+
+/// Writes all sixteen ADM variables, a few rows at a time.
+pub fn write_carpet(path: &Path, solution: &Solution, grids: &Hierarchy, lapse: Lapse) -> Result<(), CarpetError> {
+    let (file, [nx, ny, nz]) = (H5File::create(path)?, grids.points);
+    file.create_group("Parameters and Global Attributes")?.set_attr_numeric("nioprocs", &1_i32)?;
+    let tensor = |letter: char| TENSOR_INDICES.map(|indices| format!("{letter}{indices}"));
+    let variables =
+        [&tensor('g')[..], &["alp".into()], &tensor('k'), &["betax", "betay", "betaz"].map(String::from)].concat();
+    for level in 0..grids.origins.len() {
+        let datasets =
+            variables.iter().map(|variable| grids.dataset(&file, variable, level)).collect::<Result<Vec<_>, _>>()?;
+        for (k, first) in (0..nz).flat_map(|k| (0..ny).step_by(SLAB / nx).map(move |first| (k, first))) {
+            let rows = first..ny.min(first + SLAB / nx);
+            let points: Vec<[f64; 3]> =
+                rows.clone().flat_map(|j| (0..nx).map(move |i| grids.point(level, [i, j, k]))).collect();
+            let metrics = solution.evaluate(&points, false).map_err(|error| CarpetError::Point(level, error))?;
+            for (variable, dataset) in datasets.iter().enumerate() {
+                let value = |metric| {
+                    if variable == 6 {
+                        lapse.at(metric)
+                    } else {
+                        metric.components.get(variable).copied().unwrap_or(0.0)
+                    }
+                };
+                dataset.write_slice(
+                    &[k, first, 0],
+                    &[1, rows.len(), nx],
+                    &metrics.iter().map(value).collect::<Vec<f64>>(),
+                )?;
+            }
+        }
+    }
+    Ok(file.close()?)
+}

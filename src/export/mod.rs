@@ -1,0 +1,26 @@
+//! Solutions on disk, and on their way to other programs. Nothing here knows of YAML or the cache.
+
+mod adm;
+#[allow(unsafe_code)]
+mod c_interface;
+mod carpet;
+mod points;
+mod solution_file;
+
+pub use solution_file::{read_solution, write_solution};
+
+pub(crate) use adm::{Lapse, TENSOR_INDICES};
+pub(crate) use carpet::{CarpetError, Hierarchy, write_carpet};
+pub(crate) use points::Points;
+pub(crate) use solution_file::{exterior_tolerance, solution_table};
+
+/// A file that could not be read or written. The text names the file, the place and the cause.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct FileError(String);
+
+impl FileError {
+    fn new(path: &std::path::Path, cause: impl std::fmt::Display) -> Self {
+        Self(format!("{}: {cause}", path.display()))
+    }
+}

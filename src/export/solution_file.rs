@@ -1,0 +1,127 @@
+//! `solution.parquet`: a row for each coefficient of the potential, and the rest in its metadata.
+
+use super::FileError;
+use crate::deform::{MAX_ANGULAR, MAX_RADIAL, Potential, Solution};
+use crate::geometry::{Exterior, Gluing, Interior, Profile, Shell, Weight};
+use crate::spectral::Modes;
+use crate::spectral::matrix::largest;
+use crate::table::{Table, Tolerance};
+use serde::{Deserialize, Serialize};
+use std::path::Path;
+
+const VERSION: u32 = 1;
+const KEY: &str = "harness.solution";
+const CHECKSUM: &str = "harness.checksum";
+const EXTERIOR: [&str; 4] = ["delta_mass", "centre_x", "centre_y", "centre_z"];
+
+#[derive(Serialize, Deserialize)]
+struct Description {
+    version: u32,
+    interior: Interior,
+    shell: Shell,
+    blend_order: u32,
+    weight: Weight,
+    /// The radial polynomials are orthogonal under (1 − ν²) to this power.
+    family: f64,
+    radial: usize,
+    angular: usize,
+    axisymmetric: bool,
+}
+
+fn checksum(description: &str, exterior: [f64; 4], coefficients: &[f64]) -> String {
+    let mut hasher = blake3::Hasher::new();
+    hasher.update(description.as_bytes());
+    exterior.iter().chain(coefficients).for_each(|number| _ = hasher.update(&number.to_le_bytes()));
+    format!("blake3:{}", hasher.finalize())
+}
+
+/// `noise` is the size of round-off, as a fraction of the signal.
+pub fn solution_table(solution: &Solution, noise: f64) -> Table {
+    let Solution { gluing, potential: Potential { profile, family, modes, coefficients, .. }, .. } = solution;
+    let (radial, Exterior { delta_mass, centre: [x, y, z] }) = (solution.potential.radial(), gluing.exterior);
+    let description = serde_json::json!(Description {
+        version: VERSION,
+        interior: gluing.interior.clone(),
+        shell: profile.shell,
+        blend_order: gluing.blend_order as u32,
+        weight: profile.weight,
+        family: *family,
+        radial,
+        angular: modes.band(),
+        axisymmetric: modes.orders() == 1,
+    })
+    .to_string();
+    let rows = || modes.iter().flat_map(|(l, m)| (0..radial).map(move |n| (n, l, i64::from(m))));
+    let mut table = Table::default()
+        .with("n", rows().map(|row| row.0))
+        .with("l", rows().map(|row| row.1))
+        .with("m", rows().map(|row| row.2));
+    table = table
+        .with("coefficient", coefficients.iter().copied())
+        .within(Tolerance::new(0.0, noise.max(1e-6) * largest(coefficients.iter().copied())));
+    for (k, (name, value)) in EXTERIOR.into_iter().zip([delta_mass, x, y, z]).enumerate() {
+        table = table.with(name, rows().map(|_| value)).within(exterior_tolerance(gluing, profile.shell, k));
+    }
+    table.metadata =
+        [(CHECKSUM.into(), checksum(&description, [delta_mass, x, y, z], coefficients)), (KEY.into(), description)]
+            .into();
+    table
+}
+
+/// How far δM (k = 0) or a component of the centre may move between processors and releases.
+pub fn exterior_tolerance(gluing: &Gluing, shell: Shell, k: usize) -> Tolerance {
+    if k == 0 {
+        Tolerance::new(1e-7, 2e-14 * gluing.interior.mass())
+    } else {
+        Tolerance::new(0.0, 1e-11 * shell.outer())
+    }
+}
+
+fn from_table(table: &Table) -> Result<Solution, String> {
+    let text = table.metadata.get(KEY).ok_or("not a solution file: `harness run` writes one as solution.parquet")?;
+    let damaged = |cause: &dyn std::fmt::Display| format!("the solution is damaged ({cause})");
+    let fields: serde_json::Value = serde_json::from_str(text).map_err(|error| damaged(&error))?;
+    if fields["version"] != VERSION {
+        return Err(format!(
+            "the solution has format {}, and this release reads format {VERSION}: upgrade harness",
+            fields["version"]
+        ));
+    }
+    let (coefficients, mut exterior) = (table.numbers("coefficient")?, [0.0; 4]);
+    for (name, value) in EXTERIOR.into_iter().zip(&mut exterior) {
+        *value = table.numbers(name)?.first().copied().unwrap_or(f64::NAN);
+    }
+    if table.metadata.get(CHECKSUM) != Some(&checksum(text, exterior, &coefficients)) {
+        return Err(damaged(&"its numbers do not match its checksum"));
+    }
+    let found: Description = serde_json::from_value(fields).map_err(|error| damaged(&error))?;
+    let modes = if found.axisymmetric { Modes::axial } else { Modes::full }(found.angular.min(MAX_ANGULAR));
+    if !(1..=MAX_RADIAL).contains(&found.radial) || coefficients.len() != found.radial * modes.count() {
+        return Err(damaged(&"its band-limits do not match its rows"));
+    }
+    let [delta_mass, centre @ ..] = exterior;
+    let gluing = Gluing::new(found.interior, found.blend_order)
+        .map_err(|error| damaged(&error))?
+        .with_exterior(Exterior { delta_mass, centre });
+    Ok(Solution::new(
+        gluing,
+        Potential::new(Profile::new(found.shell, found.weight), found.family, modes, coefficients),
+    ))
+}
+
+/// Reads a `solution.parquet` of this release or any earlier one.
+pub fn read_solution(path: impl AsRef<Path>) -> Result<Solution, FileError> {
+    let bytes = std::fs::read(&path).map_err(|error| error.to_string());
+    bytes
+        .and_then(Table::from_parquet)
+        .and_then(|table| from_table(&table))
+        .map_err(|cause| FileError::new(path.as_ref(), cause))
+}
+
+/// Writes a file that [`read_solution`], `harness eval` and the C interface can open.
+pub fn write_solution(path: impl AsRef<Path>, solution: &Solution) -> Result<(), FileError> {
+    let bytes = solution_table(solution, 0.0).to_parquet();
+    bytes
+        .and_then(|bytes| std::fs::write(&path, bytes).map_err(|error| error.to_string()))
+        .map_err(|cause| FileError::new(path.as_ref(), cause))
+}

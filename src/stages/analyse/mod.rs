@@ -1,0 +1,192 @@
+//! The `analyse` stage.
+
+mod query;
+mod reductions;
+
+use super::storage::{columns_as_results, get_table, put_table};
+use crate::engine::execute::{Failure, Work};
+use crate::engine::files::check_name;
+use crate::engine::kind::{Context, Demands, Objection, Results, StageKind, Style};
+use crate::engine::store::Entry;
+use crate::report::{self, Panel, Plotted};
+use crate::table::Table;
+use crate::text;
+use query::{Query, filtered, gathered, stage_and_table};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+const MAX_PANELS: usize = 24;
+pub const TABLE_FORMS: [&str; 3] = ["parquet", "csv", "tex"];
+pub const FIGURE_FORMS: [&str; 3] = ["svg", "pdf", "png"];
+
+/// Gathers its inputs' tables, with a column for each gathered axis, into the report's tables and figures.
+/// With no parameters, it tabulates each input's summary.
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Analyse {
+    /// Tables, by name. Each is written as Parquet, CSV and LaTeX. `expect` knows a column as `table.column`.
+    pub tables: BTreeMap<String, Query>,
+    /// Figures, by name. Each is written as SVG, PDF and PNG, with a table of what it shows.
+    pub figures: BTreeMap<String, Figure>,
+    /// Inputs' files to put in the report as they are, such as `iterate/solution.parquet`.
+    keep: Vec<String>,
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Figure {
+    /// For the report.
+    pub caption: Option<String>,
+    /// Up to three stand side by side.
+    panels: Vec<Panel>,
+}
+
+fn put_forms(work: &mut Work, name: &str, table: &Table) -> Result<(), Failure> {
+    put_table(work, name, table)?;
+    work.outputs.add(&format!("{name}.csv"), table.to_csv().as_bytes())?;
+    Ok(work.outputs.add(&format!("{name}.tex"), table.to_latex().as_bytes())?)
+}
+
+impl Figure {
+    /// Draws it from this stage's `tables`, or else from the inputs'.
+    fn put(&self, work: &mut Work, name: &str, tables: &BTreeMap<&str, Table>) -> Result<(), Failure> {
+        let (mut panels, mut shown) = (Vec::new(), Table::default());
+        for (number, panel) in (1_usize..).zip(&self.panels) {
+            let mut rows = |from: &str, layer: &str| {
+                let table = filtered(
+                    &tables.get(from).map_or_else(|| gathered(work, from), |table| Ok(table.clone()))?,
+                    &panel.only,
+                    &panel.except,
+                )?;
+                let columns: Vec<String> =
+                    panel.columns().into_iter().filter(|name| layer == "data" || table.column(name).is_ok()).collect();
+                let mut part = table.select(&columns)?;
+                part.columns.splice(
+                    0..0,
+                    Table::default()
+                        .with("figure_panel", vec![number; table.rows()])
+                        .with("figure_layer", vec![layer; table.rows()])
+                        .columns,
+                );
+                shown.append(part);
+                Ok::<_, String>(table)
+            };
+            panels.push(Plotted {
+                panel,
+                rows: rows(panel.from.as_deref().unwrap_or_default(), "data")?,
+                marks: panel.marks.as_ref().map(|from| rows(from, "marks")).transpose()?,
+            });
+        }
+        let svg = report::draw(&panels)?;
+        let (pdf, png) = report::pdf_and_png(&svg)?;
+        FIGURE_FORMS
+            .iter()
+            .zip([svg.as_bytes(), &pdf, &png])
+            .try_for_each(|(form, bytes)| work.outputs.add(&format!("{name}.{form}"), bytes))?;
+        put_forms(work, name, &shown)
+    }
+}
+
+impl StageKind for Analyse {
+    const NAME: &str = "analyse";
+    const CODE: &str = env!("HARNESS_CODE_FIGURES");
+    const STYLE: Style = Style::Reporting;
+
+    fn prepare(&mut self, context: &Context) -> Result<Demands, Objection> {
+        let mut stages: Vec<&str> = context.inputs().map(|(stage, _)| stage).collect();
+        stages.dedup();
+        if stages.is_empty() {
+            return Err(Objection::new("", "there is nothing to analyse: add a stage to `needs`"));
+        }
+        if self.tables.is_empty() && self.figures.is_empty() && self.keep.is_empty() {
+            self.tables = stages.iter().map(|&stage| (stage.into(), Query::of(stage))).collect();
+        }
+        let own: Vec<String> = self.tables.keys().cloned().collect();
+        let resolve = |from: &mut Option<String>, path: String, own: &[String]| {
+            *from = from.take().or((stages.len() == 1).then(|| stages[0].into()));
+            let from = from.as_ref().ok_or_else(|| {
+                Objection::new(&path, format!("say which input is meant with `from`: {}", stages.join(", ")))
+            })?;
+            let (stage, known) =
+                (stage_and_table(from).0, stages.iter().copied().chain(own.iter().map(String::as_str)));
+            if own.contains(from) || stages.contains(&stage) {
+                Ok(())
+            } else {
+                Err(Objection::new(
+                    &path,
+                    format!("{}: it must be among `needs`", text::unknown("input", stage, known)),
+                ))
+            }
+        };
+        for (name, query) in &mut self.tables {
+            check_name(name).map_err(|cause| Objection::new(&format!("tables.{name}"), cause))?;
+            resolve(&mut query.from, format!("tables.{name}.from"), &[])?;
+        }
+        for (name, Figure { panels, .. }) in &mut self.figures {
+            let path = format!("figures.{name}");
+            check_name(name).map_err(|cause| Objection::new(&path, cause))?;
+            if !(1..=MAX_PANELS).contains(&panels.len()) {
+                return Err(Objection::new(&path, format!("a figure has 1 to {MAX_PANELS} panels")));
+            }
+            for (k, panel) in panels.iter_mut().enumerate() {
+                resolve(&mut panel.from, format!("{path}.panels.{k}.from"), &own)?;
+                panel.marks.iter().try_for_each(|marks| {
+                    resolve(&mut Some(marks.clone()), format!("{path}.panels.{k}.marks"), &own)
+                })?;
+            }
+        }
+        let mut reported: Vec<String> = self.tables.keys().chain(self.figures.keys()).cloned().collect();
+        for (k, source) in self.keep.iter().enumerate() {
+            let ((stage, file), path) = (stage_and_table(source), format!("keep.{k}"));
+            let file = file.filter(|_| context.inputs().filter(|input| input.0 == stage).count() == 1);
+            let file = file.ok_or_else(|| {
+                Objection::new(&path, "expected `stage/file`, of a stage among `needs` that is not gathered")
+            })?;
+            check_name(file).map_err(|cause| Objection::new(&path, cause))?;
+            reported.push(file.rsplit_once('.').map_or(file, |(stem, _)| stem).into());
+            if file == crate::engine::publish::PAGE {
+                return Err(Objection::new(&path, "that is the name of the report's own page"));
+            }
+        }
+        match reported.iter().enumerate().find(|(k, name)| reported[..*k].contains(name)) {
+            Some((_, name)) => Err(Objection::new("", format!("two tables, figures or kept files are named `{name}`"))),
+            None => Ok(Demands { reported, seconds: Some(1.0), ..Demands::default() }),
+        }
+    }
+
+    fn run(self, work: &mut Work) -> Result<(), Failure> {
+        let mut tables = BTreeMap::new();
+        for (name, query) in &self.tables {
+            let table = query.answer(work).map_err(|cause| format!("table `{name}`: {cause}"))?;
+            put_forms(work, name, &table)?;
+            tables.insert(name.as_str(), table);
+        }
+        for (name, figure) in &self.figures {
+            figure.put(work, name, &tables).map_err(|failure| format!("figure `{name}`: {}", failure.cause))?;
+        }
+        for (stage, file) in self.keep.iter().filter_map(|source| source.split_once('/')) {
+            let bytes =
+                work.input(stage)?.read(file).map_err(|error| format!("cannot keep a file of `{stage}`: {error}"))?;
+            work.outputs.add(file, &bytes[..])?;
+        }
+        Ok(())
+    }
+
+    /// The columns of its tables, as `table.column`.
+    fn results(entry: &Entry) -> Result<Results, Failure> {
+        let names: Vec<&str> = entry
+            .outputs
+            .keys()
+            .filter_map(|file| file.strip_suffix(".tex"))
+            .filter(|name| !entry.outputs.contains_key(&format!("{name}.svg")))
+            .collect();
+        let mut results = Results::new();
+        for name in names.iter().filter(|name| entry.outputs.contains_key(&format!("{name}.parquet"))) {
+            results.extend(
+                columns_as_results(&get_table(entry, name)?).map(|(column, value)| (format!("{name}.{column}"), value)),
+            );
+        }
+        Ok(results)
+    }
+}

@@ -1,0 +1,92 @@
+//! From the inputs' tables to one table.
+
+use super::reductions::{Fit, Least, Zero};
+use crate::engine::execute::Work;
+use crate::stages::stored_table;
+use crate::table::{Cell, Table};
+use crate::text;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use std::collections::BTreeMap;
+
+/// Its steps are taken in the order given here.
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Query {
+    /// An input's summary, `stage`, or another of its tables, `stage/table`. May be left out if there is one input.
+    pub from: Option<String>,
+    /// Keeps the rows in which each of these columns has this value, or one of these values.
+    #[serde(rename = "where")]
+    only: BTreeMap<String, Value>,
+    /// Drops such rows.
+    except: BTreeMap<String, Value>,
+    /// Keeps one row of each group: that in which a column is least.
+    least: Option<Least>,
+    /// Finds where a column changes sign.
+    zero: Option<Zero>,
+    /// Fits a power law.
+    fit: Option<Fit>,
+    /// Keeps these columns, in this order. By default all.
+    columns: Vec<String>,
+    /// For the report.
+    pub caption: Option<String>,
+}
+
+pub fn stage_and_table(source: &str) -> (&str, Option<&str>) {
+    source.split_once('/').map_or((source, None), |(stage, table)| (stage, Some(table)))
+}
+
+/// A table of every instance of an input, one below the other.
+pub fn gathered(work: &Work, source: &str) -> Result<Table, String> {
+    let ((stage, name), mut all) = (stage_and_table(source), Table::default());
+    for (input, entry) in work.inputs().filter(|(input, _)| input.name == stage) {
+        all.append(
+            stored_table(entry, name)
+                .map_err(|cause| format!("the input `{stage}`: {cause}"))?
+                .at_point(&input.gathered),
+        );
+    }
+    Ok(all)
+}
+
+fn matches(cell: &Cell, wanted: &Value) -> bool {
+    let label = text::label(wanted);
+    let same = cell.number().map_or_else(|| cell.exact() == label, |number| text::number(&label) == Some(number));
+    same || wanted.as_array().is_some_and(|choices| choices.iter().any(|choice| matches(cell, choice)))
+}
+
+pub fn filtered(
+    table: &Table,
+    only: &BTreeMap<String, Value>,
+    except: &BTreeMap<String, Value>,
+) -> Result<Table, String> {
+    let matching = |conditions: &BTreeMap<String, Value>| {
+        let tests = conditions
+            .iter()
+            .map(|(name, wanted)| Ok((table.column(name)?, wanted)))
+            .collect::<Result<Vec<_>, String>>()?;
+        Ok::<Vec<bool>, String>(
+            (0..table.rows())
+                .map(|row| tests.iter().all(|(column, wanted)| matches(&column.cells[row], wanted)))
+                .collect(),
+        )
+    };
+    let (kept, dropped) = (matching(only)?, matching(except)?);
+    Ok(table
+        .take(&(0..table.rows()).filter(|&row| kept[row] && (except.is_empty() || !dropped[row])).collect::<Vec<_>>()))
+}
+
+impl Query {
+    pub fn of(stage: &str) -> Self {
+        Self { from: Some(stage.into()), ..Self::default() }
+    }
+
+    pub fn answer(&self, work: &Work) -> Result<Table, String> {
+        let table = filtered(&gathered(work, self.from.as_deref().unwrap_or_default())?, &self.only, &self.except)?;
+        let table = self.least.iter().try_fold(table, |table, least| least.apply(&table))?;
+        let table = self.zero.iter().try_fold(table, |table, zero| zero.apply(&table))?;
+        let table = self.fit.iter().try_fold(table, |table, fit| fit.apply(&table))?;
+        if self.columns.is_empty() { Ok(table) } else { table.select(&self.columns) }
+    }
+}

@@ -1,0 +1,102 @@
+//! Each group of rows reduced to one.
+
+use crate::table::{Table, Tolerance};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Least {
+    /// The column to minimise. Empty cells come last.
+    of: String,
+    /// The columns that define a group.
+    #[serde(default)]
+    by: Vec<String>,
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Zero {
+    /// The column that changes sign.
+    of: String,
+    /// The columns to interpolate linearly there. The first orders the rows. They are empty if there is no change.
+    along: Vec<String>,
+    /// The columns that define a group.
+    #[serde(default)]
+    by: Vec<String>,
+}
+
+/// |y| = `factor` × |x|^`power`, by least squares on the logarithms. `scatter` is the root mean square of what is left.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Fit {
+    /// The column of x.
+    x: String,
+    /// The column of y.
+    y: String,
+    /// The columns that define a group.
+    #[serde(default)]
+    by: Vec<String>,
+}
+
+/// The groups, and a table of their names.
+fn grouped(table: &Table, by: &[String]) -> Result<(Vec<Vec<usize>>, Table), String> {
+    let groups = table.groups(by)?;
+    let names = table.select(by)?.take(&groups.iter().map(|rows| rows[0]).collect::<Vec<_>>());
+    Ok((groups, names))
+}
+
+impl Least {
+    pub fn apply(&self, table: &Table) -> Result<Table, String> {
+        let values = table.numbers(&self.of)?;
+        let least = |rows: Vec<usize>| rows.into_iter().min_by(|&a, &b| values[a].total_cmp(&values[b]));
+        let mut best = table.take(&table.groups(&self.by)?.into_iter().filter_map(least).collect::<Vec<_>>());
+        // Among values at round-off, another processor may pick another row.
+        let others = best.columns.iter_mut().filter(|column| column.name != self.of && !self.by.contains(&column.name));
+        others.for_each(|column| column.tolerance = Some(Tolerance::ANY));
+        Ok(best)
+    }
+}
+
+impl Zero {
+    pub fn apply(&self, table: &Table) -> Result<Table, String> {
+        let ((mut groups, names), values) = (grouped(table, &self.by)?, table.numbers(&self.of)?);
+        let order = table.numbers(self.along.first().ok_or("`along` names no column")?)?;
+        groups.iter_mut().for_each(|rows| rows.sort_by(|&a, &b| order[a].total_cmp(&order[b])));
+        let changes = |pair: &&[usize]| values[pair[0]] * values[pair[1]] <= 0.0 && values[pair[0]] != values[pair[1]];
+        self.along.iter().try_fold(names, |found, name| {
+            let x = table.numbers(name)?;
+            let crossing = |rows: &Vec<usize>| {
+                rows.windows(2)
+                    .find(changes)
+                    .map(|p| x[p[0]] + (x[p[1]] - x[p[0]]) * values[p[0]] / (values[p[0]] - values[p[1]]))
+            };
+            let own = table.column(name)?.tolerance.unwrap_or(Tolerance::new(0.0, 0.0));
+            Ok(found.with(name, groups.iter().map(crossing)).within(own.widest(Tolerance::new(1e-4, 0.0))))
+        })
+    }
+}
+
+impl Fit {
+    pub fn apply(&self, table: &Table) -> Result<Table, String> {
+        let ((groups, names), x, y) = (grouped(table, &self.by)?, table.numbers(&self.x)?, table.numbers(&self.y)?);
+        let fit = |rows: &Vec<usize>| {
+            let points: Vec<(f64, f64)> = rows.iter().map(|&row| (x[row].abs().ln(), y[row].abs().ln())).collect();
+            let mean =
+                |f: &dyn Fn(f64, f64) -> f64| points.iter().map(|&(x, y)| f(x, y)).sum::<f64>() / points.len() as f64;
+            let (x0, y0) = (mean(&|x, _| x), mean(&|_, y| y));
+            let power = mean(&|x, y| (x - x0) * (y - y0)) / mean(&|x, _| (x - x0).powi(2));
+            [power, (y0 - power * x0).exp(), mean(&|x, y| (y - y0 - power * (x - x0)).powi(2)).sqrt()]
+                .map(|value| Some(value).filter(|value| value.is_finite()))
+        };
+        let fits: Vec<_> = groups.iter().map(fit).collect();
+        let columns = [
+            ("power", Tolerance::new(0.0, 1e-3)),
+            ("factor", Tolerance::new(1e-2, 0.0)),
+            ("scatter", Tolerance::new(0.0, 1e-3)),
+        ];
+        Ok(columns.into_iter().enumerate().fold(names, |found, (k, (name, tolerance))| {
+            found.with(name, fits.iter().map(|fit| fit[k])).within(tolerance)
+        }))
+    }
+}

@@ -1,0 +1,75 @@
+//! The `assembly` stage.
+
+use super::basis::{Basis, Discretised};
+use super::storage::{get_table, put_table, summary_results};
+use crate::deform::{self, Solver};
+use crate::engine::execute::{Failure, Work};
+use crate::engine::kind::{Context, Demands, Objection, Results, StageKind, Style};
+use crate::engine::store::Entry;
+use crate::spectral::matrix::{columns, flatten, norm};
+use crate::table::{Table, Tolerance};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+const BLOCKS: [&str; 3] = ["constant", "linear", "quadratic"];
+const BORDERS: [&str; 4] = ["by_mass", "by_centre_z", "by_centre_x", "by_centre_y"];
+
+/// Integrates the weak form: the three radial matrices from which every block of A is made, the load, and
+/// for gluing the load's derivatives by the exterior's mass and centre. Needs `background` and `basis`.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Assembly {}
+
+impl Assembly {
+    /// What a stage's `assembly` input holds.
+    pub fn input(work: &Work) -> Result<deform::Assembly, Failure> {
+        let table = get_table(work.input(Self::NAME)?, "blocks")?;
+        let [constant, linear, quadratic] =
+            BLOCKS.map(|name| table.numbers(name).map(|values| columns(&values, values.len().isqrt()).to_owned()));
+        let (load, borders) = Self::vectors(work)?;
+        Ok(deform::Assembly { blocks: [constant?, linear?, quadratic?], load, borders })
+    }
+
+    /// Its load and its borders alone.
+    pub fn vectors(work: &Work) -> Result<(Vec<f64>, Vec<Vec<f64>>), Failure> {
+        let table = get_table(work.input(Self::NAME)?, "vectors")?;
+        Ok((table.numbers("load")?, BORDERS.iter().filter_map(|name| table.numbers(name).ok()).collect()))
+    }
+}
+
+impl StageKind for Assembly {
+    const NAME: &str = "assembly";
+    const CODE: &str = super::NUMERICS;
+    const STYLE: Style = Style::Numerical;
+
+    fn prepare(&mut self, context: &Context) -> Result<Demands, Objection> {
+        Basis::demands(context, Solver::Exterior, 3.0)
+    }
+
+    fn run(self, work: &mut Work) -> Result<(), Failure> {
+        let Discretised { problem, basis, .. } = Basis::input(work)?;
+        let deform::Assembly { blocks, load, borders } = deform::Assembly::new(&problem, &basis);
+        let summary = Table::default().with("unknowns", [basis.unknowns()]).with("borders", [borders.len()]);
+        put_table(work, "summary", &summary.with("load", [norm(&load)]).within(Tolerance::ANY))?;
+        put_table(
+            work,
+            "blocks",
+            &BLOCKS
+                .iter()
+                .zip(blocks)
+                .fold(Table::informative(), |table, (name, block)| table.with(name, flatten(block.as_ref()))),
+        )?;
+        put_table(
+            work,
+            "vectors",
+            &BORDERS
+                .iter()
+                .zip(borders)
+                .fold(Table::informative().with("load", load), |table, (name, border)| table.with(name, border)),
+        )
+    }
+
+    fn results(entry: &Entry) -> Result<Results, Failure> {
+        summary_results(entry)
+    }
+}

@@ -1,0 +1,240 @@
+//! The `basis` stage.
+
+use super::background::Background;
+use super::radius::Radius;
+use super::storage::{get_settings, get_table, put_settings, put_table, summary_results};
+use crate::deform::{self, Discretisation, MAX_ANGULAR, MAX_RADIAL, Polynomials, Problem, RadialRule, Solver};
+use crate::engine::execute::{Failure, Work};
+use crate::engine::kind::{Context, Demands, Objection, Results, StageKind, Style};
+use crate::engine::store::Entry;
+use crate::formula::Symmetry;
+use crate::geometry::{self, Function, WeightTerms};
+use crate::spectral::{Chebyshev, Instructions};
+use crate::table::{Table, Tolerance};
+use crate::text;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+/// Data that are not smooth would ask for terms without end.
+const MAX_DATA_TERMS: usize = 768;
+const RULES: [&str; 2] = ["rule", "check_rule"];
+
+/// Chooses the band-limits and the quadrature, and tabulates the weight and the envelope at its nodes.
+/// Needs `background` and `radius`.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Basis {
+    /// L_ρ, from 4 to 1024; or `auto`, which `iterate` raises until its tolerance holds.
+    radial: BandLimit,
+    /// L_ϑ, from 2 to 256; or `auto`. A spherical problem ignores it.
+    angular: BandLimit,
+    /// The radial polynomials. Both families span the same space.
+    polynomials: Polynomials,
+    /// How the weight and the envelope are tabulated.
+    scheme: Scheme,
+    /// The hybrid scheme's precision, from 24 to 4096.
+    bits: u32,
+    /// r∘: the complex scheme's radius for the weight's terms.
+    contour: f64,
+}
+
+impl Default for Basis {
+    fn default() -> Self {
+        Self {
+            radial: BandLimit(None),
+            angular: BandLimit(None),
+            polynomials: Default::default(),
+            scheme: Scheme::ClosedForm,
+            bits: 256,
+            contour: 1.05,
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+enum Scheme {
+    /// In doubles, with zeros and poles cancelled by hand.
+    ClosedForm,
+    /// In arbitrary precision.
+    Hybrid,
+    /// On a Bernstein ellipse. Formulas in ρ are sampled on ellipses too, at their mean optimal radii.
+    Complex,
+}
+
+/// A whole number, or `auto`.
+#[derive(Clone, Copy, Serialize, Deserialize, JsonSchema)]
+#[serde(try_from = "Value", into = "Value")]
+#[schemars(inline, extend("type" = ["integer", "string"]))]
+struct BandLimit(Option<usize>);
+
+impl TryFrom<Value> for BandLimit {
+    type Error = String;
+    fn try_from(value: Value) -> Result<Self, String> {
+        let spelling = text::flow(&value);
+        match text::number(&spelling) {
+            Some(number) if number >= 0.0 && number.fract() == 0.0 => Ok(Self(Some(number as usize))),
+            _ if spelling.trim().eq_ignore_ascii_case("auto") => Ok(Self(None)),
+            _ => Err(format!("expected a whole number or `auto`, found `{}`", text::printable(&spelling))),
+        }
+    }
+}
+
+impl From<BandLimit> for Value {
+    fn from(limit: BandLimit) -> Self {
+        limit.0.map_or("auto".into(), Into::into)
+    }
+}
+
+/// `HARNESS_SIMD=off` stands in for another processor, so it is no part of a key.
+pub fn instructions() -> Instructions {
+    let off =
+        std::env::var("HARNESS_SIMD").is_ok_and(|value| ["off", "0", "false"].contains(&value.to_lowercase().as_str()));
+    if off { Instructions::Scalar } else { Instructions::Simd }
+}
+
+/// A problem on its basis, as a stage's `background` and `basis` inputs give it.
+pub struct Discretised {
+    pub problem: Problem,
+    pub basis: deform::Basis,
+    /// Whether each band-limit is `auto`.
+    pub free: [bool; 2],
+}
+
+impl Basis {
+    fn discretisation(&self, data_terms: usize) -> Discretisation {
+        let scheme = match self.scheme {
+            Scheme::ClosedForm => geometry::Scheme::ClosedForm,
+            Scheme::Hybrid => geometry::Scheme::Hybrid(self.bits),
+            Scheme::Complex => geometry::Scheme::Complex(self.contour),
+        };
+        let (radial, angular) =
+            (self.radial.0.unwrap_or((data_terms / 2).next_multiple_of(8).clamp(24, 96)), self.angular.0.unwrap_or(8));
+        Discretisation {
+            radial,
+            angular,
+            polynomials: self.polynomials,
+            scheme,
+            instructions: instructions(),
+            data_terms,
+        }
+    }
+
+    /// What a stage that needs `background` and `basis` asks for, if it passes over the grid `passes` times.
+    pub fn demands(context: &Context, solver: Solver, passes: f64) -> Result<Demands, Objection> {
+        let (symmetry, discretisation) =
+            (context.one::<Background>()?.problem()?.symmetry(), context.one::<Self>()?.discretisation(0));
+        let unknowns = (discretisation.radial * discretisation.modes(symmetry).count()) as f64;
+        let seconds = 0.05 + passes * 1e-5 * unknowns + if solver.is_dense() { 3e-10 * unknowns.powi(3) } else { 0.0 };
+        Ok(Demands { memory: discretisation.memory(symmetry, solver), seconds: Some(seconds), ..Demands::default() })
+    }
+
+    pub fn input(work: &Work) -> Result<Discretised, Failure> {
+        let (mut problem, entry) = (Background::input(work)?, work.input(Self::NAME)?);
+        let (settings, shell) = (get_settings::<Self>(entry)?, problem.shell());
+        if settings.scheme == Scheme::Complex {
+            for (name, function) in problem.radial_functions() {
+                *function = Function::series(
+                    shell,
+                    Chebyshev::new(get_table(entry, &format!("series_{name}"))?.numbers("coefficient")?),
+                );
+            }
+        }
+        let discretisation = settings.discretisation(get_table(entry, "summary")?.numbers("data_terms")?[0] as usize);
+        let [rule, check_rule] = RULES.map(|name| get_table(entry, name).and_then(|table| Ok(rule_from(&table)?)));
+        let basis = deform::Basis::from_rules(&problem, discretisation, [rule?, check_rule?]);
+        Ok(Discretised { problem, basis, free: [settings.radial, settings.angular].map(|limit| limit.0.is_none()) })
+    }
+}
+
+fn rule_table(RadialRule { radii, measure, terms }: &RadialRule) -> Table {
+    let table = Table::informative().with("rho", radii.iter().copied()).with("measure", measure.iter().copied());
+    (0..5).fold(table, |table, k| {
+        table
+            .with(&format!("weight_{k}"), terms.iter().map(|t| t.weight[k]))
+            .with(&format!("envelope_{k}"), terms.iter().map(|t| t.envelope[k]))
+    })
+}
+
+fn rule_from(table: &Table) -> Result<RadialRule, String> {
+    let orders = |name: &str| (0..5).map(|k| table.numbers(&format!("{name}_{k}"))).collect::<Result<Vec<_>, _>>();
+    let (weight, envelope) = (orders("weight")?, orders("envelope")?);
+    let terms = (0..table.rows()).map(|row| WeightTerms {
+        weight: std::array::from_fn(|k| weight[k][row]),
+        envelope: std::array::from_fn(|k| envelope[k][row]),
+    });
+    Ok(RadialRule { radii: table.numbers("rho")?, measure: table.numbers("measure")?, terms: terms.collect() })
+}
+
+impl StageKind for Basis {
+    const NAME: &str = "basis";
+    const CODE: &str = super::NUMERICS;
+    const STYLE: Style = Style::Numerical;
+
+    fn prepare(&mut self, context: &Context) -> Result<Demands, Objection> {
+        let problem = context.one::<Background>()?.problem()?;
+        context.one::<Radius>()?;
+        if problem.symmetry() == Symmetry::Spherical {
+            self.angular = BandLimit(Some(0));
+        }
+        let least_angular = if problem.symmetry() == Symmetry::Spherical { 0 } else { 2 };
+        let limits = [
+            ("radial", self.radial.0, 4..=MAX_RADIAL),
+            ("angular", self.angular.0, least_angular..=MAX_ANGULAR),
+            ("bits", Some(self.bits as usize), 24..=4096),
+        ];
+        if let Some((key, Some(value), range)) =
+            limits.into_iter().find(|(_, value, range)| value.is_some_and(|value| !range.contains(&value)))
+        {
+            return Err(Objection::new(
+                key,
+                format!("`{key}` must lie between {} and the limit of {}, not {value}", range.start(), range.end()),
+            ));
+        }
+        if self.scheme == Scheme::Complex {
+            geometry::Scheme::check_contour(problem.profile.weight, self.contour)
+                .map_err(|cause| Objection::new("scheme", cause))?;
+        }
+        Ok(Demands { seconds: Some(0.5), ..Demands::default() })
+    }
+
+    fn run(self, work: &mut Work) -> Result<(), Failure> {
+        let (mut problem, radii) = (Background::input(work)?, get_table(work.input(Radius::NAME)?, "summary")?);
+        let (terms, means, shell) = (radii.numbers("terms")?, radii.numbers("mean_radius")?, problem.shell());
+        // The integrands hold products of the data, and their fourth derivatives.
+        let discretisation = self.discretisation(
+            (terms.iter().fold(0.0, |most, n| n.max(most)) as usize * 3 / 2).next_multiple_of(8).min(MAX_DATA_TERMS),
+        );
+        for (name, function) in problem.radial_functions().into_iter().filter(|_| self.scheme == Scheme::Complex) {
+            let row = radii
+                .column("function")?
+                .cells
+                .iter()
+                .position(|cell| *cell == name.into())
+                .ok_or("the radius stage saw other functions")?;
+            // Twice n_σ takes a geometric series from σ to σ².
+            let series = function
+                .sampled(shell, means[row], 2 * terms[row] as usize + 8)
+                .map_err(|cause| format!("`{name}`: {cause}"))?;
+            put_table(
+                work,
+                &format!("series_{name}"),
+                &Table::informative().with("coefficient", series.coefficients().iter().copied()),
+            )?;
+        }
+        let (rules, modes) = (discretisation.rules(&problem)?, discretisation.modes(problem.symmetry()));
+        RULES.iter().zip(&rules).try_for_each(|(name, rule)| put_table(work, name, &rule_table(rule)))?;
+        let summary = Table::default()
+            .with("radial", [discretisation.radial])
+            .with("angular", [modes.band()])
+            .with("unknowns", [discretisation.radial * modes.count()]);
+        let summary = summary.with("data_terms", [discretisation.data_terms]).within(Tolerance::ANY);
+        put_table(work, "summary", &summary.with("nodes", [rules[0].radii.len()]).within(Tolerance::ANY))?;
+        put_settings(work, &self)
+    }
+
+    fn results(entry: &Entry) -> Result<Results, Failure> {
+        summary_results(entry)
+    }
+}

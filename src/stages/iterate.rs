@@ -1,0 +1,208 @@
+//! The `iterate` stage.
+
+use super::assembly::Assembly;
+use super::background::Background;
+use super::basis::{Basis, Discretised};
+use super::diagnostics::{self, Slice};
+use super::solve::Solve;
+use super::storage::{get_table, put_table, summary_results};
+use crate::deform::{Iteration, Method, Solver, Verdict, iterate, refine};
+use crate::engine::execute::{Failure, Work};
+use crate::engine::kind::{Context, Demands, Objection, Results, StageKind, Style};
+use crate::engine::store::Entry;
+use crate::export::solution_table;
+use crate::formula::Symmetry;
+use crate::table::Table;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// Solves the nonlinear problem, measures the residual off the grid, and gives a verdict. Gluing that
+/// converges leaves `solution.parquet`. Needs `background`, `basis`, `assembly` and `solve`.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Iterate {
+    /// How one step follows from the last.
+    method: Method,
+    /// The most steps toward any one target.
+    steps: usize,
+    /// The largest residual that counts as converged. It takes the place of `relative_tolerance`.
+    tolerance: Option<f64>,
+    /// The same as a fraction of the residual before the first step. A residual at round-off passes too.
+    relative_tolerance: f64,
+    /// If the direct attempt fails, approach the target in stages.
+    continuation: bool,
+    /// Zero the top third of the radial coefficients: the 2/3 rule.
+    filter: bool,
+    /// Verdicts that are data, as in a scan or a convergence study. Any other but `converged` fails the stage.
+    accept: Vec<Accepted>,
+    /// For a scan: the exterior's δM, in place of the background's.
+    delta_mass: Option<f64>,
+    /// For a scan around a tip: δM as a multiple of that of an `iterate` stage among `needs`, whose centre is taken too.
+    mass_factor: Option<f64>,
+    /// Slices of the shell on which to tabulate the curvature and the correction, as `maps`.
+    maps: Vec<Slice>,
+    /// Points along each side of a map.
+    map_points: usize,
+    /// Tabulate the decay in n and l of an axisymmetric metric's components, as `decay`.
+    decay: bool,
+}
+
+impl Default for Iterate {
+    fn default() -> Self {
+        let Iteration { method, steps, tolerance: relative_tolerance, continuation, filter, .. } = Iteration::default();
+        Self {
+            method,
+            steps,
+            tolerance: None,
+            relative_tolerance,
+            continuation,
+            filter,
+            accept: Vec::new(),
+            delta_mass: None,
+            mass_factor: None,
+            maps: Vec::new(),
+            map_points: 64,
+            decay: false,
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+enum Accepted {
+    Stalled,
+    Diverged,
+    UnderResolved,
+}
+
+impl Iterate {
+    fn accepts(&self, verdict: Verdict) -> bool {
+        match verdict {
+            Verdict::Converged => true,
+            Verdict::Stalled { .. } => self.accept.contains(&Accepted::Stalled),
+            Verdict::Diverged { .. } => self.accept.contains(&Accepted::Diverged),
+            Verdict::UnderResolved { .. } => self.accept.contains(&Accepted::UnderResolved),
+        }
+    }
+
+    /// The exterior that a scan asks for: δM, and the centre's z, x and y if they are given.
+    fn scanned(&self, work: &Work) -> Result<Vec<f64>, Failure> {
+        let Some(factor) = self.mass_factor else { return Ok(Vec::from_iter(self.delta_mass)) };
+        let direct = get_table(work.input(Self::NAME)?, "summary")?;
+        let parameters = [("delta_mass", factor), ("centre_z", 1.0), ("centre_x", 1.0), ("centre_y", 1.0)];
+        parameters.into_iter().map(|(name, factor)| Ok(factor * direct.numbers(name)?[0])).collect()
+    }
+}
+
+impl StageKind for Iterate {
+    const NAME: &str = "iterate";
+    const CODE: &str = super::NUMERICS;
+    const STYLE: Style = Style::Numerical;
+
+    fn prepare(&mut self, context: &Context) -> Result<Demands, Objection> {
+        let (problem, solver) = (context.one::<Background>()?.problem()?, context.one::<Solve>()?.solver());
+        context.one::<Assembly>()?;
+        self.accept.sort();
+        self.accept.dedup();
+        let scan = if self.mass_factor.is_some() { Some("mass_factor") } else { self.delta_mass.map(|_| "delta_mass") };
+        let (directs, relinearised) =
+            (context.inputs().filter(|(_, kind)| *kind == Self::NAME).count(), self.method == Method::Relinearised);
+        let refusals = [
+            ("steps", !(1..=10_000).contains(&self.steps), "`steps` must lie between 1 and 10000"),
+            ("tolerance", self.tolerance.is_some_and(|tolerance| tolerance <= 0.0), "the tolerance must be positive"),
+            (
+                "relative_tolerance",
+                self.relative_tolerance <= 0.0 || self.relative_tolerance >= 1.0,
+                "the relative tolerance must lie between 0 and 1",
+            ),
+            ("map_points", !(2..=512).contains(&self.map_points), "`map_points` must lie between 2 and 512"),
+            (
+                "mass_factor",
+                self.mass_factor.is_some() && self.delta_mass.is_some(),
+                "`delta_mass` and `mass_factor` cannot both be given",
+            ),
+            (
+                "mass_factor",
+                self.mass_factor.is_some() && directs != 1,
+                "`mass_factor` needs one `iterate` stage among `needs`",
+            ),
+            (
+                scan.unwrap_or(""),
+                scan.is_some() && problem.exterior().is_none(),
+                "only a gluing problem has a mass to scan",
+            ),
+            (
+                scan.unwrap_or(""),
+                scan.is_some() && solver == Solver::Exterior,
+                "`solver: exterior` finds the mass itself: scan with `solver: truncated`",
+            ),
+            (
+                "method",
+                relinearised && problem.symmetry() != Symmetry::Spherical,
+                "`relinearised` is for spherical problems: use `newton`",
+            ),
+            (
+                "method",
+                relinearised && (self.decay || !self.maps.is_empty()),
+                "`relinearised` leaves no potential to map",
+            ),
+            ("decay", self.decay && problem.symmetry() == Symmetry::General, "`decay` is for axisymmetric problems"),
+        ];
+        match refusals.into_iter().find(|(_, refused, _)| *refused) {
+            Some((key, _, cause)) => Err(Objection::new(key, cause)),
+            None => Basis::demands(
+                context,
+                solver,
+                if solver == Solver::Cholesky || self.method == Method::Newton { 200.0 } else { 10.0 },
+            ),
+        }
+    }
+
+    fn run(self, work: &mut Work) -> Result<(), Failure> {
+        let Discretised { problem, basis, free } = Basis::input(work)?;
+        let ((solver, blocks), (_, borders)) = (Solve::input(work, basis.radial())?, Assembly::vectors(work)?);
+        let Self { method, steps, continuation, filter, .. } = self;
+        let iteration = Iteration {
+            method,
+            steps,
+            continuation,
+            filter,
+            tolerance: self.relative_tolerance,
+            absolute_tolerance: self.tolerance,
+        };
+        let problem = problem.with_exterior(&self.scanned(work)?);
+        let first = iterate(&problem, &basis, &blocks, &borders, solver, iteration)?;
+        let (discretisation, outcome) =
+            refine(&problem, basis.discretisation, solver, iteration, free, work.allowance.memory, first)?;
+        if !self.accepts(outcome.verdict) {
+            let refined = if free.contains(&true) {
+                format!(" `auto` stopped at ({}, {}).", discretisation.radial, discretisation.angular)
+            } else {
+                String::new()
+            };
+            return Err(format!("{}{refined}", outcome.verdict).into());
+        }
+        put_table(work, "summary", &diagnostics::summary(&outcome))?;
+        put_table(
+            work,
+            "history",
+            &Table::informative()
+                .with("step", 0..outcome.history.len())
+                .with("residual", outcome.history.iter().copied()),
+        )?;
+        if let Some(solution) = outcome.solution().filter(|_| self.mass_factor.is_none()) {
+            put_table(work, "solution", &solution_table(&solution, outcome.floor / outcome.initial_residual))?;
+        }
+        if !self.maps.is_empty() {
+            put_table(work, "maps", &diagnostics::maps(&outcome, &self.maps, self.map_points))?;
+        }
+        if self.decay {
+            put_table(work, "decay", &diagnostics::decay(&outcome))?;
+        }
+        Ok(())
+    }
+
+    fn results(entry: &Entry) -> Result<Results, Failure> {
+        summary_results(entry)
+    }
+}

@@ -1,0 +1,177 @@
+//! What a run's report shows. It holds no times and no statuses, so the same results give the same page.
+
+use super::analyse::{Analyse, FIGURE_FORMS, TABLE_FORMS};
+use super::storage::get_table;
+use crate::engine::Error;
+use crate::engine::build::Build;
+use crate::engine::kind::{StageKind, Style};
+use crate::engine::plan::{Plan, Stage};
+use crate::engine::publish::prefix;
+use crate::engine::recipe::Recipe;
+use crate::engine::schedule::State;
+use crate::report::{Claim, Exhibit, GraphNode, Page, StageNote};
+use crate::table::{Cell, Table};
+use crate::text;
+use serde::Deserialize;
+use serde_json::{Value, json};
+use std::collections::BTreeSet;
+
+/// The most instances of one stage whose figures and tables the page shows. All are in the report's folder.
+const MAX_EXHIBITORS: usize = 50;
+
+pub fn graph(plan: &Plan) -> Vec<GraphNode> {
+    let note = |stage: &Stage| {
+        if stage.instances.len() == 1 {
+            stage.kind.name.into()
+        } else {
+            format!("{} × {}", stage.kind.name, stage.instances.len())
+        }
+    };
+    plan.stages
+        .iter()
+        .map(|stage| GraphNode { name: stage.name.clone(), note: note(stage), needs: stage.needs.clone() })
+        .collect()
+}
+
+fn exhibit(plan: &Plan, states: &[State], index: usize, title: String, body: Result<Vec<u8>, Table>) -> Exhibit {
+    let behind = plan.ancestry([index]);
+    let stages: BTreeSet<usize> =
+        (0..=index).filter(|&other| behind[other]).map(|other| plan.instances[other].stage).collect();
+    let key = states[index].entry.as_ref().map(|entry| entry.key.clone()).unwrap_or_default();
+    Exhibit { title, caption: String::new(), body, files: Vec::new(), key, stages: stages.into_iter().collect() }
+}
+
+fn analysed(plan: &Plan, states: &[State], index: usize) -> Result<Vec<Exhibit>, Error> {
+    let (Some(entry), Ok(analyse)) = (&states[index].entry, Analyse::deserialize(&plan.instances[index].params)) else {
+        return Ok(Vec::new());
+    };
+    let figures = analyse
+        .figures
+        .iter()
+        .map(|(name, figure)| Ok((name, &figure.caption, Ok(entry.read(&format!("{name}.svg"))?))));
+    let tables = analyse.tables.iter().map(|(name, query)| {
+        Ok((name, &query.caption, Err(get_table(entry, name).map_err(|failure| Error::Failed(failure.cause))?)))
+    });
+    let shown = |(name, caption, body): (&String, &Option<String>, Result<Vec<u8>, Table>)| {
+        let forms = FIGURE_FORMS.iter().filter(|_| body.is_ok()).chain(&TABLE_FORMS);
+        let files = forms.map(|form| format!("{}{name}.{form}", prefix(plan, index))).collect();
+        Exhibit {
+            caption: caption.clone().unwrap_or_default(),
+            files,
+            ..exhibit(plan, states, index, crate::engine::plan::label(name, &plan.instances[index].point), body)
+        }
+    };
+    figures.chain(tables).map(|found: Result<_, Error>| found.map(shown)).collect()
+}
+
+/// The results of a stage's instances, a row each.
+fn results_table(plan: &Plan, states: &[State], stage: &Stage) -> Table {
+    let mut table = Table::default();
+    for index in stage.instances.clone().filter(|&index| !states[index].results.is_empty()) {
+        table.append(
+            plan.instances[index]
+                .point
+                .iter()
+                .chain(&states[index].results)
+                .fold(Table::default(), |row, (name, value)| row.with(name, [value])),
+        );
+    }
+    table
+}
+
+/// The figures and tables of `analyse` stages, and the results of other stages that nothing needs.
+pub fn exhibits(plan: &Plan, states: &[State]) -> Result<Vec<Exhibit>, Error> {
+    let (mut all, needed) = (Vec::new(), plan.stages.iter().flat_map(|stage| &stage.needs).collect::<BTreeSet<_>>());
+    for (number, stage) in plan.stages.iter().enumerate() {
+        if stage.kind.name == Analyse::NAME {
+            for index in stage.instances.clone().take(MAX_EXHIBITORS).filter(|_| stage.publish) {
+                all.extend(analysed(plan, states, index)?);
+            }
+        } else if let Some(table) =
+            (!needed.contains(&number)).then(|| results_table(plan, states, stage)).filter(|table| table.rows() > 0)
+        {
+            all.push(exhibit(plan, states, stage.instances.start, stage.name.clone(), Err(table)));
+        }
+    }
+    Ok(all)
+}
+
+fn stage_note(plan: &Plan, states: &[State], stage: &Stage, node: GraphNode) -> StageNote {
+    let settings = |index: usize| {
+        let mut fields = plan.instances[index].params.as_object().cloned().unwrap_or_default();
+        if stage.kind.style == Style::External {
+            let Recipe { files, environment, .. } = Recipe::new(plan, index, |_| String::new(), &Default::default());
+            fields.extend([("files".into(), json!(files)), ("env".into(), json!(environment))]);
+        }
+        fields.retain(|_, value| *value != json!([]) && *value != json!({}));
+        fields
+    };
+    let (first, all): (_, Vec<_>) = (settings(stage.instances.start), stage.instances.clone().map(settings).collect());
+    let shared: serde_json::Map<String, Value> =
+        first.into_iter().filter(|(key, value)| all.iter().all(|other| other.get(key) == Some(value))).collect();
+    let spelled = |fields: &mut dyn Iterator<Item = (&String, &Value)>| {
+        fields.map(|(key, value)| format!("{key}: {}", text::flow(value))).collect::<Vec<_>>().join("; ")
+    };
+    let column = |text: &dyn Fn(usize) -> String| {
+        stage.instances.clone().map(|index| Cell::Text(text(index).into())).collect::<Vec<_>>()
+    };
+    let instances = Table::default()
+        .with("instance", column(&|index| plan.label(index)))
+        .with(
+            "own parameters",
+            column(&|index| {
+                spelled(&mut all[index - stage.instances.start].iter().filter(|(key, _)| !shared.contains_key(*key)))
+            }),
+        )
+        .with("key", column(&|index| states[index].entry.as_ref().map_or("none".into(), |entry| entry.key.clone())))
+        .with(
+            "hash of outputs",
+            column(&|index| states[index].entry.as_ref().map_or("none".into(), |entry| entry.content.clone())),
+        );
+    StageNote { node, shared: spelled(&mut shared.iter()), instances }
+}
+
+pub fn render(plan: &Plan, states: &[State]) -> Result<String, Error> {
+    let (experiment, Build { version, commit, compiler, .. }) = (&plan.experiment, Build::current());
+    let failure = |(index, state): (usize, &State)| {
+        state.failure.as_ref().map(|failure| format!("{} failed: {}", plan.label(index), failure.cause))
+    };
+    let mut troubles: Vec<String> = states.iter().enumerate().filter_map(failure).collect();
+    let skipped = states.iter().filter(|state| state.entry.is_none() && state.failure.is_none()).count();
+    troubles.extend((skipped > 0).then(|| format!("{skipped} of {} instances were not run.", states.len())));
+    let claims = states
+        .iter()
+        .enumerate()
+        .flat_map(|(index, state)| state.claims.iter().map(move |checked| (index, checked.clone())));
+    let authors = experiment.authors.iter().map(|author| author.name());
+    let page = Page {
+        title: experiment.title.clone().unwrap_or(experiment.name.clone()),
+        byline: authors
+            .chain([&experiment.date, &experiment.license].into_iter().filter_map(Option::as_deref))
+            .collect::<Vec<_>>()
+            .join(" · "),
+        description: experiment.description.clone().unwrap_or_default(),
+        troubles,
+        exhibits: exhibits(plan, states)?,
+        claims: claims
+            .map(|(index, checked)| Claim {
+                instance: plan.label(index),
+                claim: checked.claim,
+                found: checked.found,
+                holds: checked.holds,
+            })
+            .collect(),
+        idle_claims: plan.instances.iter().map(|instance| instance.idle_claims).sum(),
+        params: Table::default()
+            .with("name", plan.params.keys().map(String::as_str))
+            .with("value", plan.params.values().map(|value| Cell::Text(text::flow(value).into()))),
+        stages: plan
+            .stages
+            .iter()
+            .zip(graph(plan))
+            .map(|(stage, node)| stage_note(plan, states, stage, node))
+            .collect(),
+        build: format!("Made by harness {version}, commit {commit}, built with {compiler}."),
+    };
+    Ok(page.html())
+}

@@ -1,0 +1,146 @@
+//! The `solve` stage.
+
+use super::assembly::Assembly;
+use super::background::Background;
+use super::basis::{Basis, Discretised};
+use super::storage::{get_settings, get_table, put_settings, put_table, summary_results};
+use crate::deform::{Blocks, Inverse, Solver, Target, seed_error};
+use crate::engine::execute::{Failure, Work};
+use crate::engine::kind::{Context, Demands, Objection, Results, StageKind, Style};
+use crate::engine::store::Entry;
+use crate::spectral::matrix::{largest, norm};
+use crate::table::{Table, Tolerance};
+use faer::Mat;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// Factors A's blocks, and solves the linear problem. Its factors serve every `iterate` after it.
+/// Needs `background`, `basis` and `assembly`.
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Solve {
+    /// By default `exterior` for gluing, and otherwise `cholesky`.
+    solver: Option<Name>,
+    /// How many of the smallest singular values `dense_svd` drops. Default 2.
+    drop: Option<usize>,
+    /// The λ of `tikhonov`.
+    lambda: Option<f64>,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+enum Name {
+    /// The exterior's mass and centre are unknowns too.
+    Exterior,
+    /// Conjugate gradients on the blocks' Cholesky factors, for a background with no near-kernel.
+    Cholesky,
+    /// The truncated SVD without the matrix: it drops the smallest singular value of each mode with l ≤ 1.
+    Truncated,
+    /// The Cholesky factor of the whole matrix.
+    DenseCholesky,
+    /// The paper's method: the whole matrix, and its whole SVD, truncated.
+    DenseSvd,
+    /// The whole SVD, filtered by σ²/(σ² + λ²).
+    Tikhonov,
+}
+
+impl Solve {
+    pub fn solver(&self) -> Solver {
+        match self.solver.unwrap_or(Name::Cholesky) {
+            Name::Exterior => Solver::Exterior,
+            Name::Cholesky => Solver::Cholesky,
+            Name::Truncated => Solver::Truncated,
+            Name::DenseCholesky => Solver::DenseCholesky,
+            Name::DenseSvd => Solver::DenseTruncated(self.drop.unwrap_or(2)),
+            Name::Tikhonov => Solver::DenseTikhonov(self.lambda.unwrap_or(0.0)),
+        }
+    }
+
+    /// What a stage's `solve` input holds.
+    pub fn input(work: &Work, radial: usize) -> Result<(Solver, Blocks), Failure> {
+        let entry = work.input(Self::NAME)?;
+        let (entries, excluded) =
+            (get_table(entry, "factors")?.numbers("entry")?, get_table(entry, "excluded")?.numbers("entry")?);
+        let factor =
+            |packed: &[f64]| Mat::from_fn(radial, radial, |i, j| if i < j { 0.0 } else { packed[i * (i + 1) / 2 + j] });
+        let blocks = Blocks {
+            factors: entries.chunks(radial * (radial + 1) / 2).map(factor).collect(),
+            excluded: excluded.chunks(radial).map(Into::into).collect(),
+        };
+        Ok((get_settings::<Self>(entry)?.solver(), blocks))
+    }
+}
+
+impl StageKind for Solve {
+    const NAME: &str = "solve";
+    const CODE: &str = super::NUMERICS;
+    const STYLE: Style = Style::Numerical;
+
+    fn prepare(&mut self, context: &Context) -> Result<Demands, Objection> {
+        let problem = context.one::<Background>()?.problem()?;
+        context.one::<Assembly>()?;
+        let gluing = problem.exterior().is_some();
+        let name = *self.solver.get_or_insert(if gluing && matches!(problem.target, Target::ScalarFlat) {
+            Name::Exterior
+        } else {
+            Name::Cholesky
+        });
+        self.drop = self.drop.or((name == Name::DenseSvd).then_some(2));
+        match (name, self.drop, self.lambda) {
+            (Name::Exterior, ..) if !gluing => {
+                Err(Objection::new("solver", "only a gluing problem has an exterior to solve for"))
+            }
+            (_, Some(_), _) if name != Name::DenseSvd => {
+                Err(Objection::new("drop", "`drop` is for `solver: dense_svd`"))
+            }
+            (_, _, Some(_)) if name != Name::Tikhonov => {
+                Err(Objection::new("lambda", "`lambda` is for `solver: tikhonov`"))
+            }
+            (Name::Tikhonov, _, lambda) if !lambda.is_some_and(|lambda| lambda > 0.0) => {
+                Err(Objection::new("lambda", "`solver: tikhonov` needs a positive `lambda`"))
+            }
+            _ => Basis::demands(context, self.solver(), 3.0),
+        }
+    }
+
+    fn run(self, work: &mut Work) -> Result<(), Failure> {
+        let (Discretised { problem, basis, .. }, assembly) = (Basis::input(work)?, Assembly::input(work)?);
+        let blocks = Blocks::new(&basis, &assembly, self.solver())?;
+        let inverse = Inverse::new(&problem, &basis, &blocks, &assembly.borders, self.solver())?;
+        let step = inverse.step(&vec![0.0; inverse.state_length()], &assembly.load);
+        let (coefficients, shifts) = step.split_at(basis.unknowns());
+        let exterior = problem.shifted(shifts).exterior();
+        let summary = Table::default().with("radial", [basis.radial()]).with("angular", [basis.modes.band()]);
+        let summary = summary
+            .with("linear_error", [seed_error(&problem, &basis.check, coefficients)])
+            .within(Tolerance::new(0.01, 1e-9));
+        let summary = summary
+            .with("linear_delta_mass", [exterior.map(|exterior| exterior.delta_mass)])
+            .within(Tolerance::new(1e-4, 1e-13 * problem.shell().outer()));
+        put_table(
+            work,
+            "summary",
+            &summary.with("step_size", [norm(&blocks.energies(&basis, coefficients))]).within(Tolerance::ANY),
+        )?;
+        if let Some(values) = inverse.spectrum() {
+            let (spectrum, noise) =
+                (Table::default().with("index", 1..values.len() + 1), 1e-13 * largest(values.iter().copied()));
+            put_table(
+                work,
+                "spectrum",
+                &spectrum.with("singular_value", values.iter().copied()).within(Tolerance::new(1e-6, noise)),
+            )?;
+        }
+        let lower = blocks
+            .factors
+            .iter()
+            .flat_map(|factor| (0..factor.nrows()).flat_map(move |i| (0..=i).map(move |j| factor[(i, j)])));
+        put_table(work, "factors", &Table::informative().with("entry", lower))?;
+        put_table(work, "excluded", &Table::informative().with("entry", blocks.excluded.concat()))?;
+        put_settings(work, &self)
+    }
+
+    fn results(entry: &Entry) -> Result<Results, Failure> {
+        summary_results(entry)
+    }
+}
