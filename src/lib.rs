@@ -13,6 +13,10 @@ pub mod formula;
 pub mod geometry;
 pub mod spectral;
 
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub mod stopwatch;
+
 mod cli;
 mod engine;
 mod report;

@@ -129,7 +129,7 @@ impl Basis {
         let polynomials = Gegenbauer::new(family, discretisation.radial);
         let grid = |rule, spare| {
             let sphere = SphereGrid::new(modes, if modes.band() == 0 { 0 } else { spare });
-            Grid::new(problem.shell(), rule, &polynomials, modes, &sphere, discretisation.instructions)
+            Grid::new(problem, rule, &polynomials, modes, &sphere, discretisation.instructions)
         };
         Self { discretisation, modes, family, grid: grid(rule, 1), check: grid(check_rule, 2 + modes.band() / 4) }
     }

@@ -3,9 +3,9 @@
 use super::grid::{Grid, Kernel, Spheres};
 use super::pointwise::{deform, goal};
 use super::{Problem, Target};
-use crate::geometry::{Chart, Connection, Function, Symmetric};
+use crate::geometry::{Connection, Function, Symmetric};
 use crate::spectral::matrix::largest;
-use crate::spectral::{Jet, LANES, Lanes, TwoJet};
+use crate::spectral::{Jet, LANES, Lanes, TwoJet, vectorized};
 
 /// R[ḡ + h] = target, on one grid.
 pub struct Equation<'a> {
@@ -38,20 +38,17 @@ impl Curvature<'_> {
         background_determinant: Option<T>,
     ) {
         let connection = Connection::new(e);
-        spheres.radius.lift(0.0).vectorized(
-            #[inline(always)]
-            || {
-                let (g, determinant) = (&connection.metric, connection.determinant.value());
-                let second = e[(0, 0)].hessian[2][2] * e[(0, 0)].hessian[2][2]
-                    + e[(2, 2)].hessian[0][0] * e[(2, 2)].hessian[0][0];
-                spheres.store(point, 0, connection.scalar_curvature().value());
-                spheres.store(point, 1, background_determinant.unwrap_or(determinant).root());
-                spheres.store(point, 2, second.value().root());
-                spheres.store(point, 3, g[(0, 0)].value());
-                spheres.store(point, 4, (g[(0, 0)] * g[(1, 1)] - g[(0, 1)] * g[(0, 1)]).value());
-                spheres.store(point, 5, determinant);
-            },
-        );
+        vectorized!(spheres.radius.lift(0.0), {
+            let (g, determinant) = (&connection.metric, connection.determinant.value());
+            let second =
+                e[(0, 0)].hessian[2][2] * e[(0, 0)].hessian[2][2] + e[(2, 2)].hessian[0][0] * e[(2, 2)].hessian[0][0];
+            spheres.store(point, 0, connection.scalar_curvature().value());
+            spheres.store(point, 1, background_determinant.unwrap_or(determinant).root());
+            spheres.store(point, 2, second.value().root());
+            spheres.store(point, 3, g[(0, 0)].value());
+            spheres.store(point, 4, (g[(0, 0)] * g[(1, 1)] - g[(0, 1)] * g[(0, 1)]).value());
+            spheres.store(point, 5, determinant);
+        },);
     }
 }
 
@@ -62,23 +59,18 @@ impl Kernel for Curvature<'_> {
     fn run<T: Lanes>(&self, mut spheres: Spheres<T>) {
         let (background, shell) = (&self.0.background, self.0.shell());
         if !spheres.has_potential() {
-            let chart = Chart::<T, 10>::on_sphere(spheres.radius);
+            let chart = spheres.chart::<10>();
             let sampler = background.sampler(shell, chart.radius);
             return spheres.each_point(chart, |spheres, point, chart| {
                 Self::record(spheres, point, &sampler.deviation(chart).map(Jet::expand), None)
             });
         }
-        let chart = Chart::<T, 35>::on_sphere(spheres.radius);
+        let chart = spheres.chart::<35>();
         let (sampler, weight) =
             (background.sampler(shell, chart.radius), chart.radius.truncated::<10>().compose(&spheres.weight));
         spheres.each_point(chart, |spheres, point, chart| {
             let deformed = deform(&sampler, chart, &weight, &spheres.potential(point));
-            Self::record(
-                spheres,
-                point,
-                &deformed.deviation.map(Jet::expand),
-                Some(deformed.background.connection.determinant.value()),
-            );
+            Self::record(spheres, point, &deformed.deviation.map(Jet::expand), Some(deformed.background_determinant));
         });
     }
 }
@@ -89,7 +81,7 @@ impl Kernel for Goal<'_> {
     const CHANNELS: usize = 1;
 
     fn run<T: Lanes>(&self, mut spheres: Spheres<T>) {
-        let chart = Chart::<T, 35>::on_sphere(spheres.radius);
+        let chart = spheres.chart::<35>();
         let sampler = self.0.background.sampler(self.0.shell(), chart.radius);
         let (weight, envelope) =
             (chart.radius.truncated().compose(&spheres.weight), chart.radius.compose(&spheres.envelope));
@@ -150,7 +142,7 @@ impl Kernel for SeedError<'_> {
     const CHANNELS: usize = 2;
 
     fn run<T: Lanes>(&self, mut spheres: Spheres<T>) {
-        spheres.each_point(Chart::<T, 1>::on_sphere(spheres.radius), |spheres, point, chart| {
+        spheres.each_point(spheres.chart::<1>(), |spheres, point, chart| {
             let exact = self.0.at(&chart.point()).value() * spheres.envelope[0];
             spheres.store(point, 0, spheres.potential(point).value() - exact);
             spheres.store(point, 1, exact);

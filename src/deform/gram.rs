@@ -2,9 +2,9 @@
 
 use super::Problem;
 use super::grid::{Grid, Kernel, Spheres};
-use crate::geometry::{Chart, Geometry};
+use crate::geometry::Geometry;
 use crate::spectral::sphere_jets::TermFields;
-use crate::spectral::{Jet, LANES, Lanes, OnLanes, array};
+use crate::spectral::{Jet, LANES, Lanes, OnLanes, array, vectorized};
 use rayon::prelude::*;
 
 /// The distinct entries of a symmetric form on 2-jets.
@@ -23,20 +23,17 @@ impl Kernel for Contraction<'_> {
     const CHANNELS: usize = ENTRIES;
 
     fn run<T: Lanes>(&self, mut spheres: Spheres<T>) {
-        let chart = Chart::<T, 10>::on_sphere(spheres.radius);
+        let chart = spheres.chart::<10>();
         let (sampler, weight) = (self.0.background.sampler(self.0.shell(), chart.radius), spheres.weight[0]);
         spheres.each_point(chart, |spheres, point, chart| {
             let form = Geometry::new(&sampler.deviation(chart).map(Jet::expand)).contraction();
-            weight.vectorized(
-                #[inline(always)]
-                || {
-                    for (a, row) in form.iter().enumerate() {
-                        for (b, &coefficient) in row[..=a].iter().enumerate() {
-                            spheres.store(point, entry(a, b), coefficient * weight);
-                        }
+            vectorized!(weight, {
+                for (a, row) in form.iter().enumerate() {
+                    for (b, &coefficient) in row[..=a].iter().enumerate() {
+                        spheres.store(point, entry(a, b), coefficient * weight);
                     }
-                },
-            );
+                }
+            },);
         });
     }
 }
@@ -58,28 +55,21 @@ impl OnLanes for Contract<'_> {
     type Output = ();
     fn run<T: Lanes>(self, zero: T) {
         let sphere = &self.gram.grid.two_jets.sphere;
-        zero.vectorized(
-            #[inline(always)]
-            || {
-                for (point, form) in self.gram.forms[self.group].as_chunks::<ENTRIES>().0.iter().enumerate() {
-                    for lane in (0..LANES).step_by(T::WIDTH) {
-                        let jet = sphere.jet(self.fields, point, lane, zero);
-                        let dual = array(
-                            zero,
-                            #[inline(always)]
-                            |a| {
-                                let mut sum = zero;
-                                for b in 0..10 {
-                                    sum = zero.load(&form[entry(a, b)][lane..]).times_plus(&jet.0[b], &sum);
-                                }
-                                sum
-                            },
-                        );
-                        sphere.set_dual(self.fields, point, lane, &dual);
-                    }
+        vectorized!(zero, {
+            for (point, form) in self.gram.forms[self.group].as_chunks::<ENTRIES>().0.iter().enumerate() {
+                for lane in (0..LANES).step_by(T::WIDTH) {
+                    let jet = sphere.jet(self.fields, point, lane, zero);
+                    let dual = array!(zero, |a| {
+                        let mut sum = zero;
+                        for b in 0..10 {
+                            sum = zero.load(&form[entry(a, b)][lane..]).times_plus(&jet.0[b], &sum);
+                        }
+                        sum
+                    },);
+                    sphere.set_dual(self.fields, point, lane, &dual);
                 }
-            },
-        );
+            }
+        },);
     }
 }
 

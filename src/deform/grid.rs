@@ -3,10 +3,13 @@
 //! Spheres are taken in *groups* of `LANES` neighbours, one to a SIMD lane. Groups share nothing, so
 //! they run in parallel, and their results are combined in a fixed order.
 
-use crate::geometry::{Chart, Invalid, Profile, Scheme, Shell, WeightTerms};
+use super::Problem;
+use crate::geometry::{Chart, Invalid, Profile, Scheme, WeightTerms};
 use crate::spectral::matrix::{columns, columns_mut, flatten, multiply, product};
 use crate::spectral::sphere_jets::{SphereJets, TermFields, local_axes, transforms};
-use crate::spectral::{Gegenbauer, Instructions, Jet, LANES, Lanes, Modes, OnLanes, Quadrature, SphereGrid};
+use crate::spectral::{
+    Coordinates, Gegenbauer, Instructions, Jet, LANES, Lanes, Modes, OnLanes, Quadrature, SphereGrid,
+};
 use faer::Mat;
 use rayon::prelude::*;
 
@@ -34,6 +37,7 @@ pub struct Grid {
     /// Each point's local axes, and its solid angle.
     pub points: Vec<([[f64; 3]; 3], f64)>,
     pub instructions: Instructions,
+    coordinates: Coordinates,
     pub values: Expansion<1>,
     pub two_jets: Expansion<10>,
     four_jets: Expansion<35>,
@@ -94,6 +98,10 @@ pub struct Spheres<'a, T> {
 }
 
 impl<T: Lanes> Spheres<'_, T> {
+    pub fn chart<const N: usize>(&self) -> Chart<T, N> {
+        Chart::on_sphere(self.radius, self.grid.coordinates)
+    }
+
     /// Calls `visit` with each point's index, and the chart turned to that point.
     pub fn each_point<const N: usize>(
         &mut self,
@@ -148,13 +156,14 @@ impl<K: Kernel> OnLanes for Group<'_, K> {
 
 impl Grid {
     pub(super) fn new(
-        shell: Shell,
+        problem: &Problem,
         rule: RadialRule,
         polynomials: &Gegenbauer,
         modes: Modes,
         sphere: &SphereGrid,
         instructions: Instructions,
     ) -> Self {
+        let (shell, coordinates) = (problem.shell(), problem.background.coordinates());
         // Leibniz's rule, for the envelope times each polynomial.
         let functions: Vec<Vec<[f64; 5]>> = (rule.radii.iter().zip(&rule.terms))
             .map(|(&rho, WeightTerms { envelope, .. })| {
@@ -176,10 +185,11 @@ impl Grid {
         let spins = transforms(modes, sphere, instructions);
         Self {
             points: sphere.points().map(|(theta, phi, solid_angle)| (local_axes(theta, phi), solid_angle)).collect(),
-            values: Expansion { sphere: SphereJets::new(modes, sphere, &spins), radial: radial(1) },
-            two_jets: Expansion { sphere: SphereJets::new(modes, sphere, &spins), radial: radial(3) },
-            four_jets: Expansion { sphere: SphereJets::new(modes, sphere, &spins), radial: radial(5) },
+            values: Expansion { sphere: SphereJets::new(modes, sphere, &spins, coordinates), radial: radial(1) },
+            two_jets: Expansion { sphere: SphereJets::new(modes, sphere, &spins, coordinates), radial: radial(3) },
+            four_jets: Expansion { sphere: SphereJets::new(modes, sphere, &spins, coordinates), radial: radial(5) },
             rule,
+            coordinates,
             instructions,
         }
     }
@@ -207,7 +217,11 @@ impl Grid {
             if let (Some(coefficients), Some(fields)) = (coefficients, fields.as_mut()) {
                 self.four_jets.synthesise(self, index, coefficients, fields);
             }
+            #[cfg(feature = "bench")]
+            let timer = crate::stopwatch::KERNEL.start(self.points.len() * LANES);
             self.instructions.dispatch(Group { grid: self, index, kernel, fields: fields.as_ref(), output });
+            #[cfg(feature = "bench")]
+            drop(timer);
             reduce(index, output.as_chunks().0)
         };
         (0..self.groups()).into_par_iter().map_init(room, each).collect()

@@ -1,14 +1,15 @@
 //! The problem's formulas at one point, shared by the solver, the maps and `eval`.
 
 use super::{Problem, Target};
-use crate::geometry::{Chart, Geometry, Sampler, Symmetric};
-use crate::spectral::{Elementary, Jet, Scalar};
+use crate::geometry::{Chart, Geometry, Sampler, Symmetric, conformal_adjoint, symmetric};
+use crate::spectral::{Elementary, Jet, Scalar, vectorized};
 
-/// The background and the corrected metric, as jets of `M` terms.
+/// The corrected metric, as jets of `M` terms.
 pub struct Deformed<T, const M: usize> {
-    pub background: Geometry<Jet<T, M>>,
     /// ḡ + h − δ
     pub deviation: Symmetric<Jet<T, M>>,
+    /// det ḡ
+    pub background_determinant: T,
 }
 
 /// Forms h = ω L*u. Two derivatives are spent, so `N` is two orders above `M`.
@@ -18,10 +19,28 @@ pub fn deform<T: Scalar, const N: usize, const M: usize>(
     weight: &Jet<T, M>,
     u: &Jet<T, N>,
 ) -> Deformed<T, M> {
-    let e = sampler.deviation(chart).map(Jet::expand);
-    let background = Geometry::new(&e);
-    let adjoint = background.adjoint(&u.expand());
-    Deformed { deviation: Symmetric::from_fn(|i, j| weight.times_plus(&adjoint[(i, j)], &e[(i, j)].value)), background }
+    vectorized!(
+        u.value(),
+        match sampler.conformal(chart) {
+            Some(excess) => {
+                let (e, factor) = (excess.expand(), excess.value() + 1.0);
+                let adjoint = conformal_adjoint(&e, &u.expand());
+                let deviation = symmetric!(|i, j| if i == j {
+                    weight.times_plus(&adjoint[(i, j)], &e.value)
+                } else {
+                    weight.times(&adjoint[(i, j)])
+                });
+                Deformed { deviation, background_determinant: factor * factor * factor }
+            }
+            None => {
+                let e = sampler.deviation(chart).map(Jet::expand);
+                let background = Geometry::new(&e);
+                let adjoint = background.adjoint(&u.expand());
+                let deviation = symmetric!(|i, j| weight.times_plus(&adjoint[(i, j)], &e[(i, j)].value));
+                Deformed { deviation, background_determinant: background.connection.determinant.value() }
+            }
+        }
+    )
 }
 
 /// The scalar curvature wanted at the chart's point, given the jets of ω and of 𝒩 ω^β there.

@@ -17,22 +17,24 @@ pub struct Probe {
     pub metric: Symmetric<f64>,
 }
 
-fn chart<const N: usize>(rho: f64, theta: f64, phi: f64) -> Chart<f64, N> {
-    Chart { axes: local_axes(theta, phi), ..Chart::on_sphere(rho) }
+fn chart<const N: usize>(problem: &Problem, rho: f64, theta: f64, phi: f64) -> Chart<f64, N> {
+    Chart { axes: local_axes(theta, phi), ..Chart::on_sphere(rho, problem.background.coordinates()) }
 }
 
 impl Probe {
     pub fn new(problem: &Problem, potential: &Potential, rho: f64, theta: f64, phi: f64) -> Self {
         let (chart, profile, parts) =
-            (chart::<35>(rho, theta, phi), &problem.profile, potential.radial_parts::<5>(&[rho]));
+            (chart::<35>(problem, rho, theta, phi), &problem.profile, potential.radial_parts::<5>(&[rho]));
         let (sampler, weight) =
             (problem.background.sampler(profile.shell, chart.radius), profile.weight(chart.radius.truncated::<10>()));
         let deformed = deform(&sampler, &chart, &weight, &potential.jet(&chart, |j, mode| parts[(j, mode)]));
+        let background =
+            Connection::<Jet<f64, 1>>::new(&sampler.deviation(&chart).map(|e| e.truncated::<10>().expand()));
         Self {
-            background_curvature: deformed.background.connection.scalar_curvature().value(),
+            background_curvature: background.scalar_curvature().value(),
             target: goal(problem, &sampler, &chart, &weight, &profile.envelope(chart.radius)),
             curvature: Connection::<Jet<f64, 1>>::new(&deformed.deviation.map(Jet::expand)).scalar_curvature().value(),
-            background: deformed.background.connection.metric.map(Jet::value),
+            background: background.metric.map(Jet::value),
             metric: deformed.deviation.map(Jet::value).plus_flat(),
         }
     }
@@ -73,7 +75,7 @@ const QUANTITIES: [(&str, i32); 11] = [
 
 /// The value of every field at a point of the meridian φ = 0, each with its place in `QUANTITIES`.
 fn fields(problem: &Problem, potential: &Potential, rho: f64, theta: f64) -> Vec<(usize, f64)> {
-    let (probe, chart) = (Probe::new(problem, potential, rho, theta, 0.0), chart::<10>(rho, theta, 0.0));
+    let (probe, chart) = (Probe::new(problem, potential, rho, theta, 0.0), chart::<10>(problem, rho, theta, 0.0));
     let form =
         Geometry::new(&problem.background.sampler(problem.shell(), chart.radius).deviation(&chart).map(Jet::expand))
             .contraction();

@@ -59,7 +59,7 @@ pub struct Point<T> {
 impl<T: Scalar> Point<T> {
     /// The point (x, y, z).
     pub fn new(cartesian: [T; 3]) -> Self {
-        Self::with_radius(cartesian, dot(|k| (&cartesian[k], &cartesian[k])).root())
+        Self::with_radius(cartesian, dot!(|k| (&cartesian[k], &cartesian[k])).root())
     }
 
     /// The point at `rho` on the x axis. For a complex radius this takes no square root.

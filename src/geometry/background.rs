@@ -1,9 +1,8 @@
 //! The metric ḡ about which the problem is linearised.
 
-use super::tensor::{Symmetric, triple};
-use super::{Function, Interior, Invalid, Shell, SpinComponents, cutoff, require};
-use crate::formula::{Point, Symmetry};
-use crate::spectral::{Jet, Scalar, dot};
+use super::{Chart, Function, Interior, Invalid, Shell, SpinComponents, Symmetric, cutoff, require};
+use crate::formula::Symmetry;
+use crate::spectral::{Coordinates, Jet, Scalar};
 
 /// The Schwarzschild data outside the shell.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -42,21 +41,20 @@ impl Gluing {
 
     /// ψ⁴ − 1 of the interior.
     pub(crate) fn inside<T: Scalar, const N: usize>(&self, chart: &Chart<T, N>) -> Jet<T, N> {
-        fourth_power_excess(self.interior.excess(chart))
+        fourth_power_excess(&self.interior.excess(chart))
     }
 
     /// ψ⁴ − 1 of the exterior.
     pub(crate) fn outside<T: Scalar, const N: usize>(&self, chart: &Chart<T, N>) -> Jet<T, N> {
         let mut excess = chart.radius.lift(0.0);
         chart.add_puncture(&mut excess, self.interior.mass() + self.exterior.delta_mass, self.exterior.centre);
-        fourth_power_excess(excess)
+        fourth_power_excess(&excess)
     }
 }
 
 /// (1 + x)⁴ − 1, without subtracting.
-fn fourth_power_excess<S: Scalar>(x: S) -> S {
-    let square_excess = x * (x + 2.0);
-    square_excess * (square_excess + 2.0)
+fn fourth_power_excess<T: Scalar, const N: usize>(x: &Jet<T, N>) -> Jet<T, N> {
+    x.square_excess().square_excess()
 }
 
 /// A background metric on the shell.
@@ -73,52 +71,6 @@ pub enum Background {
     SpinWeighted(Box<SpinComponents>),
 }
 
-/// Cartesian axes at a point, in which jets are taken.
-pub struct Chart<T, const N: usize> {
-    /// The axes, as rows of global components.
-    pub axes: [[f64; 3]; 3],
-    /// The point, in these axes.
-    pub position: [T; 3],
-    pub radius: Jet<T, N>,
-}
-
-impl<T: Scalar, const N: usize> Chart<T, N> {
-    /// At `position`, with the global axes.
-    pub fn at(position: [T; 3]) -> Self {
-        let x = triple(|a| Jet::coordinate(position[a], a));
-        Self {
-            axes: [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]],
-            position,
-            radius: dot(|a| (&x[a], &x[a])).root(),
-        }
-    }
-
-    /// On the third axis. Turning `axes` then reaches the whole sphere, with the same jet of ρ.
-    pub fn on_sphere(rho: T) -> Self {
-        Self::at([rho.lift(0.0), rho.lift(0.0), rho])
-    }
-
-    /// The coordinates along these axes.
-    pub fn local(&self) -> [Jet<T, N>; 3] {
-        triple(|a| Jet::coordinate(self.position[a], a))
-    }
-
-    /// The global x, y and z.
-    pub fn global(&self) -> [Jet<T, N>; 3] {
-        let [a, b, c] = self.local();
-        triple(|i| a * self.axes[0][i] + b * self.axes[1][i] + c * self.axes[2][i])
-    }
-
-    pub fn point(&self) -> Point<Jet<T, N>> {
-        Point::with_radius(self.global(), self.radius)
-    }
-
-    /// Adds mass / (2 |x − position|), with the position in global axes.
-    pub fn add_puncture(&self, sum: &mut Jet<T, N>, mass: f64, position: [f64; 3]) {
-        sum.add_point_mass(0.5 * mass, &self.position, triple(|a| dot(|i| (&self.axes[a][i], &position[i]))));
-    }
-}
-
 /// A background at one radius, with what every point there shares.
 pub struct Sampler<'a, T, const N: usize> {
     background: &'a Background,
@@ -129,6 +81,12 @@ impl Background {
     pub(crate) fn sampler<T: Scalar, const N: usize>(&self, shell: Shell, radius: Jet<T, N>) -> Sampler<'_, T, N> {
         let blend = self.gluing().map_or(radius, |gluing| gluing.blend(shell, radius));
         Sampler { background: self, blend }
+    }
+
+    /// The coordinates of the charts in which it is sampled. F and G may be far from flat, and then
+    /// Cartesian jets of them cancel to seven digits or more.
+    pub(crate) fn coordinates(&self) -> Coordinates {
+        if let Self::Spherical(..) = self { Coordinates::Polar } else { Coordinates::Cartesian }
     }
 
     pub(crate) fn gluing(&self) -> Option<&Gluing> {
@@ -157,21 +115,29 @@ impl Background {
 }
 
 impl<T: Scalar, const N: usize> Sampler<'_, T, N> {
-    /// ḡ − δ in the chart's axes.
-    pub fn deviation(&self, chart: &Chart<T, N>) -> Symmetric<Jet<T, N>> {
+    /// ψ⁴ − 1, if the background is conformally flat.
+    #[inline(always)]
+    pub fn conformal(&self, chart: &Chart<T, N>) -> Option<Jet<T, N>> {
         match self.background {
             Background::Glued(gluing) => {
                 let outside = gluing.outside(chart);
-                Symmetric::isotropic(self.blend.times_plus(&(gluing.inside(chart) - outside), &outside))
+                Some(self.blend.times_plus(&(gluing.inside(chart) - outside), &outside))
             }
-            Background::Conformal(psi) => Symmetric::isotropic(fourth_power_excess(psi.at(&chart.point()) + -1.0)),
+            Background::Conformal(psi) => Some(fourth_power_excess(&(psi.at(&chart.point()) + -1.0))),
+            _ => None,
+        }
+    }
+
+    /// ḡ − δ, in a chart that has the background's coordinates.
+    pub fn deviation(&self, chart: &Chart<T, N>) -> Symmetric<Jet<T, N>> {
+        match self.background {
             Background::Spherical(f, g) => {
-                let (point, x, inverse_square) = (chart.point(), chart.local(), chart.radius.power(-2.0));
-                let (radial, tangential) = (f.at(&point) + -1.0, g.at(&point) * inverse_square + -1.0);
-                let (excess, isotropic) = ((radial - tangential) * inverse_square, Symmetric::isotropic(tangential));
-                Symmetric::from_fn(|i, j| excess * x[i] * x[j] + isotropic[(i, j)])
+                let (point, zero) = (chart.point(), chart.radius.lift(0.0));
+                let tangential = g.at(&point) * Coordinates::polar_sphere_metric(chart.radius.value()) + -1.0;
+                Symmetric([tangential, zero, zero, tangential, zero, f.at(&point) + -1.0])
             }
             Background::SpinWeighted(components) => components.deviation(chart),
+            _ => Symmetric::isotropic(self.conformal(chart).expect("the others are conformally flat")),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The pointwise kernel: connection and curvature from the 2-jet of e = g − δ.
 
-use super::tensor::{Symmetric, others, triple};
-use crate::spectral::{Scalar, TwoJet, dot};
+use super::tensor::{Symmetric, others, symmetric};
+use crate::spectral::{Scalar, TwoJet, dot, triple, vectorized};
 
 /// A metric with its Levi-Civita connection. If the scalars are jets, so is everything derived.
 pub struct Connection<S> {
@@ -22,55 +22,26 @@ pub struct Geometry<S> {
 
 impl<S: Scalar> Connection<S> {
     pub fn new(e: &Symmetric<TwoJet<S>>) -> Self {
-        e.0[0].value.vectorized(
-            #[inline(always)]
-            || {
-                let metric = e
-                    .map(
-                        #[inline(always)]
-                        |e| e.value,
-                    )
-                    .plus_flat();
-                let (cofactors, determinant) = metric.cofactors();
-                let reciprocal = determinant.inverse();
-                let inverse = cofactors.map(
-                    #[inline(always)]
-                    |&c| c * reciprocal,
-                );
-                let lowered = triple(
-                    #[inline(always)]
-                    |l| {
-                        Symmetric::from_fn(
-                            #[inline(always)]
-                            |i, j| (e[(l, j)].gradient[i] + e[(i, l)].gradient[j] - e[(i, j)].gradient[l]) * 0.5,
-                        )
-                    },
-                );
-                let christoffel = triple(
-                    #[inline(always)]
-                    |k| {
-                        Symmetric::from_fn(
-                            #[inline(always)]
-                            |i, j| dot(|l| (&inverse[(k, l)], &lowered[l][(i, j)])),
-                        )
-                    },
-                );
-                // R_ijkl = ½ (∂ⱼ∂ₖe_il + ∂ᵢ∂ₗe_jk − ∂ᵢ∂ₖe_jl − ∂ⱼ∂ₗe_ik) + C_m,jk Cᵐ_il − C_m,jl Cᵐ_ik
-                let dual_riemann = Symmetric::from_fn(
-                    #[inline(always)]
-                    |a, b| {
-                        let ((i, j), (k, l)) = (others(a), others(b));
-                        let linear = e[(i, l)].hessian[j][k] + e[(j, k)].hessian[i][l]
-                            - e[(j, l)].hessian[i][k]
-                            - e[(i, k)].hessian[j][l];
-                        let quadratic = dot(|m| (&lowered[m][(j, k)], &christoffel[m][(i, l)]))
-                            - dot(|m| (&lowered[m][(j, l)], &christoffel[m][(i, k)]));
-                        (linear * 0.5 + quadratic) * reciprocal
-                    },
-                );
-                Self { metric, inverse, determinant, christoffel, dual_riemann }
-            },
-        )
+        vectorized!(e.0[0].value, {
+            let metric = symmetric!(|i, j| e[(i, j)].value).plus_flat();
+            let (cofactors, determinant) = metric.cofactors();
+            let reciprocal = determinant.inverse();
+            let inverse = symmetric!(|i, j| cofactors[(i, j)].times(&reciprocal));
+            let de = triple!(|k| symmetric!(|i, j| &e[(i, j)].gradient[k]));
+            let lowered = triple!(|l| symmetric!(|i, j| (*de[i][(l, j)] + *de[j][(i, l)] - *de[l][(i, j)]) * 0.5));
+            let christoffel = triple!(|k| { symmetric!(|i, j| dot!(|l| (&inverse[(k, l)], &lowered[l][(i, j)])),) },);
+            // R_ijkl = ½ (∂ⱼ∂ₖe_il + ∂ᵢ∂ₗe_jk − ∂ᵢ∂ₖe_jl − ∂ⱼ∂ₗe_ik) + C_m,jk Cᵐ_il − C_m,jl Cᵐ_ik
+            let dual_riemann = symmetric!(|a, b| {
+                let ((i, j), (k, l)) = (others(a), others(b));
+                let linear = e[(i, l)].hessian[j][k] + e[(j, k)].hessian[i][l]
+                    - e[(j, l)].hessian[i][k]
+                    - e[(i, k)].hessian[j][l];
+                let quadratic = dot!(|m| (&lowered[m][(j, k)], &christoffel[m][(i, l)]))
+                    - dot!(|m| (&lowered[m][(j, l)], &christoffel[m][(i, k)]));
+                (linear * 0.5 + quadratic) * reciprocal
+            },);
+            Self { metric, inverse, determinant, christoffel, dual_riemann }
+        },)
     }
 
     /// R = 2 g_ab Sᵃᵇ / det g
@@ -83,18 +54,12 @@ impl<S: Scalar> Connection<S> {
 impl<S: Scalar> Geometry<S> {
     pub fn new(e: &Symmetric<TwoJet<S>>) -> Self {
         let connection = Connection::new(e);
-        let ricci = connection.determinant.vectorized(
-            #[inline(always)]
-            || {
-                // Ric = G + ½ R g
-                let (half_scalar, g) = (connection.scalar_curvature() * 0.5, &connection.metric);
-                let minus_einstein = connection.dual_riemann.sandwiched(g);
-                Symmetric::from_fn(
-                    #[inline(always)]
-                    |i, j| g[(i, j)] * half_scalar - minus_einstein[(i, j)],
-                )
-            },
-        );
+        let ricci = vectorized!(connection.determinant, {
+            // Ric = G + ½ R g
+            let (half_scalar, g) = (connection.scalar_curvature() * 0.5, &connection.metric);
+            let minus_einstein = connection.dual_riemann.sandwiched(g);
+            symmetric!(|i, j| g[(i, j)].times(&half_scalar) - minus_einstein[(i, j)],)
+        },);
         Self { connection, ricci }
     }
 }

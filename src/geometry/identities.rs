@@ -3,7 +3,7 @@
 use super::*;
 use crate::formula::{Formula, Point};
 use crate::spectral::sphere_jets::local_axes;
-use crate::spectral::{Jet, Quadrature, dot};
+use crate::spectral::{Coordinates, Jet, Quadrature, dot};
 
 type Quartic = Jet<f64, 35>;
 const HERE: [f64; 3] = [0.3, -0.8, 1.1];
@@ -38,14 +38,14 @@ fn size(tensor: &Symmetric<Jet<f64, 10>>) -> f64 {
 fn flat_space_in_distorted_coordinates_has_no_curvature() {
     let map = ["x + sin(y*z)/3", "y + x*x*z/4", "z + exp(x-y)/9"].map(|f| field(f, HERE));
     let jacobian = map.map(|f| [0, 1, 2].map(|a| f.derivative::<35>(a)));
-    let e = Symmetric::from_fn(|i, j| dot(|k| (&jacobian[k][i], &jacobian[k][j])) + -f64::from(i == j));
+    let e = symmetric!(|i, j| dot!(|k| (&jacobian[k][i], &jacobian[k][j])) + -f64::from(i == j));
     assert!(e[(0, 1)].value().abs() > 0.1);
     assert!(geometry(&e).ricci.0.iter().all(|r| r.value().abs() < 1e-14) && curvature(&e).abs() < 1e-14);
 }
 
 #[test]
 fn the_unit_three_sphere_has_curvature_six() {
-    let (shell, chart) = (Shell::new(0.1, 2.0).unwrap(), Chart::<f64, 35>::at([0.3, 0.2, -0.4]));
+    let (shell, chart) = (Shell::new(0.1, 2.0).unwrap(), Chart::<f64, 35>::on_sphere(0.6, Coordinates::Polar));
     let sphere = Background::Spherical(function("1/(1 - rho^2)"), function("rho^2"));
     assert!((curvature(&sphere.sampler(shell, chart.radius).deviation(&chart)) - 6.0).abs() < 1e-13);
 }
@@ -63,7 +63,7 @@ fn adjoint_kills_affine_functions_in_flat_space_and_the_lapse_in_schwarzschild()
 fn linearised_is_the_derivative_of_scalar_curvature() {
     let (e, h) =
         (lumpy(HERE), Symmetric(["y*z", "sin(x*z)", "x*y*y", "cos(x)", "exp(y)*z", "x*x - y"].map(|f| field(f, HERE))));
-    let r = |t: f64| curvature(&Symmetric::from_fn(|i, j| e[(i, j)] + h[(i, j)] * t));
+    let r = |t: f64| curvature(&symmetric!(|i, j| e[(i, j)] + h[(i, j)] * t));
     let slope = (8.0 * (r(1e-3) - r(-1e-3)) - (r(2e-3) - r(-2e-3))) / 12e-3;
     assert!(slope.abs() > 0.1 && (geometry(&e).linearised(&h.map(Jet::truncated)) - slope).abs() < 1e-9);
 }
@@ -95,7 +95,7 @@ fn spin_components_survive_the_trip_to_cartesian_axes_and_back() {
         gamma0: function("5"),
         gamma2: [part("0.7"), part("0.4")],
     };
-    let chart = Chart::<f64, 1> { axes: local_axes(0.8, 2.0), ..Chart::on_sphere(2.0) };
+    let chart = Chart::<f64, 1> { axes: local_axes(0.8, 2.0), ..Chart::on_sphere(2.0, Coordinates::Cartesian) };
     let parts = spin_parts(&components.deviation(&chart).map(Jet::value).plus_flat(), 2.0);
     let expected = [(1.3, 0.0), (0.2, -0.1), (5.0, 0.0), (0.7, 0.4)];
     assert!(parts.iter().zip(expected).all(|(z, (re, im))| (z.re - re).abs() < 1e-14 && (z.im - im).abs() < 1e-14));

@@ -1,27 +1,20 @@
 //! The linearised scalar curvature L, and its formal adjoint L*.
 
-use super::tensor::{Symmetric, triple};
+use super::tensor::{Symmetric, symmetric};
 use super::{Connection, Geometry};
-use crate::spectral::{Jet, Scalar, TwoJet, array, dot};
+use crate::spectral::{Jet, Scalar, TwoJet, array, dot, triple, vectorized};
 
 impl<S: Scalar> Geometry<S> {
     /// L*u = ∇∇u − g ∇²u − Ric u
     pub fn adjoint(&self, u: &TwoJet<S>) -> Symmetric<S> {
         let Connection { metric, inverse, christoffel, .. } = &self.connection;
-        u.value.vectorized(
-            #[inline(always)]
-            || {
-                let hessian = Symmetric::from_fn(
-                    #[inline(always)]
-                    |i, j| u.hessian[i][j] - dot(|k| (&christoffel[k][(i, j)], &u.gradient[k])),
-                );
-                let laplacian = inverse.contract(&hessian);
-                Symmetric::from_fn(
-                    #[inline(always)]
-                    |i, j| hessian[(i, j)] - metric[(i, j)].times_plus(&laplacian, &(self.ricci[(i, j)] * u.value)),
-                )
-            },
-        )
+        vectorized!(u.value, {
+            let hessian = symmetric!(|i, j| u.hessian[i][j] - dot!(|k| (&christoffel[k][(i, j)], &u.gradient[k])),);
+            let laplacian = inverse.contract(&hessian);
+            symmetric!(
+                |i, j| hessian[(i, j)] - metric[(i, j)].times_plus(&laplacian, &self.ricci[(i, j)].times(&u.value)),
+            )
+        },)
     }
 }
 
@@ -29,17 +22,17 @@ impl<T: Scalar> Geometry<Jet<T, 10>> {
     /// L h = ∇ⁱ(∇ʲh_ij − ∇ᵢ tr h) − Ricⁱʲ h_ij
     pub fn linearised(&self, h: &Symmetric<Jet<T, 10>>) -> T {
         let Connection { inverse, christoffel: c, .. } = &self.connection;
-        let gradient = triple(|k| {
-            Symmetric::from_fn(|i, j| {
-                h[(i, j)].derivative(k) - dot(|l| (&c[l][(k, i)], &h[(l, j)])) - dot(|l| (&c[l][(k, j)], &h[(i, l)]))
+        let gradient = triple!(|k| {
+            symmetric!(|i, j| {
+                h[(i, j)].derivative(k) - dot!(|l| (&c[l][(k, i)], &h[(l, j)])) - dot!(|l| (&c[l][(k, j)], &h[(i, l)]))
             })
         });
-        let covector = triple(|i| {
-            let divergence = triple(|k| dot(|j| (&inverse[(j, k)], &gradient[k][(i, j)])));
+        let covector = triple!(|i| {
+            let divergence = triple!(|k| dot!(|j| (&inverse[(j, k)], &gradient[k][(i, j)])));
             divergence[0] + divergence[1] + divergence[2] - inverse.contract(&gradient[i])
         });
-        let vector = triple(|i| dot(|j| (&inverse[(i, j)], &covector[j])));
-        let divergence = triple(|i| vector[i].derivative(i) + dot(|k| (&c[i][(i, k)], &vector[k])));
+        let vector = triple!(|i| dot!(|j| (&inverse[(i, j)], &covector[j])));
+        let divergence = triple!(|i| vector[i].derivative(i) + dot!(|k| (&c[i][(i, k)], &vector[k])));
         (divergence[0] + divergence[1] + divergence[2] - self.ricci.sandwiched(inverse).contract(h)).value()
     }
 }
@@ -49,35 +42,21 @@ impl<T: Scalar> Geometry<Jet<T, 1>> {
     /// v and u up to second order.
     pub fn contraction(&self) -> [[T; 10]; 10] {
         let zero = self.connection.determinant.value().lift(0.0);
-        zero.vectorized(
-            #[inline(always)]
-            || {
-                let nothing = Symmetric::isotropic(Jet::constant(zero));
-                let lowered: [_; 10] = array(
-                    nothing,
-                    #[inline(always)]
-                    |a| {
-                        self.adjoint(
-                            &Jet::<T, 10>(array(
-                                zero,
-                                #[inline(always)]
-                                |k| zero.lift(f64::from(k == a)),
-                            ))
-                            .expand(),
-                        )
-                    },
-                );
-                let volume = self.connection.determinant.value().root();
-                let mut form = [[zero; 10]; 10];
-                for a in 0..10 {
-                    let raised = lowered[a].sandwiched(&self.connection.inverse);
-                    for b in 0..=a {
-                        form[a][b] = raised.contract(&lowered[b]).value() * volume;
-                        form[b][a] = form[a][b];
-                    }
+        vectorized!(zero, {
+            let nothing = Symmetric::isotropic(Jet::constant(zero));
+            let lowered: [_; 10] = array!(nothing, |a| {
+                self.adjoint(&Jet::<T, 10>(array!(zero, |k| zero.lift(f64::from(k == a)),)).expand())
+            },);
+            let volume = self.connection.determinant.value().root();
+            let mut form = [[zero; 10]; 10];
+            for a in 0..10 {
+                let raised = lowered[a].sandwiched(&self.connection.inverse);
+                for b in 0..=a {
+                    form[a][b] = raised.contract(&lowered[b]).value() * volume;
+                    form[b][a] = form[a][b];
                 }
-                form
-            },
-        )
+            }
+            form
+        },)
     }
 }

@@ -4,6 +4,8 @@
 //! pointwise kernel therefore serves every symmetry. Nothing here knows of solvers or files.
 
 mod background;
+mod chart;
+mod conformal;
 mod curvature;
 mod function;
 mod interior;
@@ -25,10 +27,12 @@ pub use spin_components::SpinComponents;
 pub use weight::Weight;
 pub use weight_tables::Scheme;
 
-pub(crate) use background::{Chart, Sampler};
+pub(crate) use background::Sampler;
+pub(crate) use chart::Chart;
+pub(crate) use conformal::conformal_adjoint;
 pub(crate) use curvature::{Connection, Geometry};
 pub(crate) use spin_components::spin_parts;
-pub(crate) use tensor::Symmetric;
+pub(crate) use tensor::{Symmetric, symmetric};
 pub(crate) use weight::{Profile, cutoff};
 pub(crate) use weight_tables::WeightTerms;
 

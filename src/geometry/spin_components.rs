@@ -1,9 +1,9 @@
 //! A metric's spin-weighted components, on the frame m = (e_ϑ − i e_φ)/√2 of the unit sphere.
 
-use super::tensor::{Symmetric, triple};
+use super::tensor::{Symmetric, symmetric};
 use super::{Chart, Function};
 use crate::formula::Symmetry;
-use crate::spectral::{Complex64, Jet, Scalar, dot};
+use crate::spectral::{Complex64, Jet, Scalar, dot, triple};
 use std::f64::consts::SQRT_2;
 
 /// g = N² dρ² + γ_IJ (dxᴵ + Nᴵ dρ)(dxᴶ + Nᴶ dρ). Parts that are `None` are zero.
@@ -46,15 +46,15 @@ impl SpinComponents {
         let in_frame = Symmetric([tt + -1.0, tp, rt, pp + -1.0, rp, rr + -1.0]);
 
         let cross = |a: &[Jet<T, N>; 3], b: &[Jet<T, N>; 3]| {
-            triple(|i| a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3])
+            triple!(|i| a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3])
         };
-        let radial = chart.local().map(|x| x * inverse);
-        let around = cross(&triple(|a| inverse.lift(chart.axes[a][2])), &radial);
-        let cosecant = dot(|a| (&around[a], &around[a])).root().inverse();
+        let radial = chart.local.map(|x| x * inverse);
+        let around = cross(&triple!(|a| inverse.lift(chart.axes[a][2])), &radial);
+        let cosecant = dot!(|a| (&around[a], &around[a])).root().inverse();
         let azimuthal = around.map(|x| x * cosecant);
         let frame = [cross(&azimuthal, &radial), azimuthal, radial];
-        let half = triple(|a| triple(|j| dot(|b| (&in_frame[(a, b)], &frame[b][j]))));
-        Symmetric::from_fn(|i, j| dot(|a| (&frame[a][i], &half[a][j])))
+        let half = triple!(|a| triple!(|j| dot!(|b| (&in_frame[(a, b)], &frame[b][j]))));
+        symmetric!(|i, j| dot!(|a| (&frame[a][i], &half[a][j])))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Symmetric tensors of rank two, in three dimensions.
 
-use crate::spectral::{Scalar, dot};
+use crate::spectral::{Scalar, dot, triple};
 use std::ops::Index;
 
 /// The components xx, xy, xz, yy, yz, zz.
@@ -15,18 +15,21 @@ impl<S> Index<(usize, usize)> for Symmetric<S> {
     }
 }
 
+/// The tensor with the given component (i, j).
+macro_rules! symmetric {
+    (|$i:ident, $j:ident| $component:expr $(,)?) => {
+        symmetric!(|$i, $j| $component; (0, 0) (0, 1) (0, 2) (1, 1) (1, 2) (2, 2))
+    };
+    (|$i:ident, $j:ident| $component:expr; $($pair:tt)*) => {
+        $crate::geometry::Symmetric([$({ let ($i, $j): (usize, usize) = $pair; $component }),*])
+    };
+}
+pub(crate) use symmetric;
+
 impl<S> Symmetric<S> {
     #[inline(always)]
-    pub fn from_fn(component: impl Fn(usize, usize) -> S) -> Self {
-        Self([component(0, 0), component(0, 1), component(0, 2), component(1, 1), component(1, 2), component(2, 2)])
-    }
-
-    #[inline(always)]
     pub fn map<U>(&self, f: impl Fn(&S) -> U) -> Symmetric<U> {
-        Symmetric::from_fn(
-            #[inline(always)]
-            |i, j| f(&self[(i, j)]),
-        )
+        symmetric!(|i, j| f(&self[(i, j)]))
     }
 }
 
@@ -50,37 +53,25 @@ impl<S: Scalar> Symmetric<S> {
     /// aⁱʲ b_ij
     #[inline(always)]
     pub fn contract(&self, other: &Self) -> S {
-        let off_diagonal = dot(|k| (&self[(k, (k + 1) % 3)], &other[(k, (k + 1) % 3)]));
-        dot(|k| (&self[(k, k)], &other[(k, k)])) + off_diagonal * 2.0
+        let off_diagonal = dot!(|k| (&self[(k, (k + 1) % 3)], &other[(k, (k + 1) % 3)]));
+        dot!(|k| (&self[(k, k)], &other[(k, k)])) + off_diagonal * 2.0
     }
 
     /// m_ik self_kl m_lj: both indices raised or lowered with m.
     #[inline(always)]
     pub fn sandwiched(&self, m: &Self) -> Self {
-        let row = |i: usize| {
-            triple(
-                #[inline(always)]
-                |l| dot(|k| (&m[(i, k)], &self[(k, l)])),
-            )
-        };
-        let half = [row(0), row(1), row(2)];
-        Self::from_fn(
-            #[inline(always)]
-            |i, j| dot(|l| (&half[i][l], &m[(l, j)])),
-        )
+        let half = triple!(|i| triple!(|l| dot!(|k| (&m[(i, k)], &self[(k, l)]))));
+        symmetric!(|i, j| dot!(|l| (&half[i][l], &m[(l, j)])),)
     }
 
     /// The cofactors, and the determinant.
     #[inline(always)]
     pub fn cofactors(&self) -> (Self, S) {
-        let cofactors = Self::from_fn(
-            #[inline(always)]
-            |a, b| {
-                let ((i, j), (k, l)) = (others(a), others(b));
-                self[(i, k)] * self[(j, l)] - self[(i, l)] * self[(j, k)]
-            },
-        );
-        (cofactors, dot(|k| (&self[(0, k)], &cofactors[(0, k)])))
+        let cofactors = symmetric!(|a, b| {
+            let ((i, j), (k, l)) = (others(a), others(b));
+            self[(i, k)].times(&self[(j, l)]) - self[(i, l)].times(&self[(j, k)])
+        },);
+        (cofactors, dot!(|k| (&self[(0, k)], &cofactors[(0, k)])))
     }
 }
 
@@ -88,10 +79,4 @@ impl<S: Scalar> Symmetric<S> {
 #[inline(always)]
 pub fn others(a: usize) -> (usize, usize) {
     ((a + 1) % 3, (a + 2) % 3)
-}
-
-/// One entry for each direction.
-#[inline(always)]
-pub fn triple<S>(entry: impl Fn(usize) -> S) -> [S; 3] {
-    [entry(0), entry(1), entry(2)]
 }

@@ -2,7 +2,7 @@
 
 use super::{Invalid, Profile, Weight, require};
 use crate::spectral::precision::{Big, BigFloat, BigSeries};
-use crate::spectral::{Chebyshev, Complex64, Elementary, Jet, Scalar, coefficients_from_samples, ellipse_point};
+use crate::spectral::{Chebyshev, Complex64, Jet, coefficients_from_samples, ellipse_point};
 use rayon::prelude::*;
 use std::f64::consts::TAU;
 
@@ -88,33 +88,29 @@ fn continuous_logarithms(values: &[Complex64], start: usize) -> Vec<Complex64> {
 
 fn complex(profile: &Profile, radii: &[f64], radius: f64) -> Result<Vec<WeightTerms>, Invalid> {
     const SAMPLES: usize = 2048;
-    type Series = Jet<Complex64, 35>;
     let (Weight { alpha, beta, .. }, shell) = (profile.weight, profile.shell);
     Scheme::check_contour(profile.weight, radius)?;
-    let contour: Vec<Series> =
-        (0..SAMPLES).map(|j| Series::coordinate(shell.radius(ellipse_point(radius, j, SAMPLES)), 0)).collect();
+    let contour = || (0..SAMPLES).map(|j| shell.radius(ellipse_point(radius, j, SAMPLES)));
+    let weights: Vec<Complex64> = contour().map(|rho| profile.weight(rho)).collect();
+    let edges: Vec<Complex64> = contour().map(|rho| shell.depths(rho)).map(|(left, right)| left * right).collect();
     // Both bases are real and positive above the middle of the shell, a quarter of the way round.
-    let powers = |bases: &[Series], p: f64| -> Vec<Series> {
-        let logarithms = continuous_logarithms(&bases.iter().map(Series::value).collect::<Vec<_>>(), SAMPLES / 4);
-        let power = |(&base, log): (&Series, Complex64)| {
-            (base * Series::constant(base.value().inverse())).apply(Elementary::Power(p))
-                * Series::constant((log * p).exp())
-        };
-        bases.iter().zip(logarithms).map(power).collect()
-    };
-    let weights: Vec<Series> = contour.iter().map(|&rho| profile.weight(rho)).collect();
-    let edges: Vec<Series> = contour.iter().map(|&rho| shell.depths(rho)).map(|(left, right)| left * right).collect();
-    let envelopes: Vec<Series> = powers(&edges, alpha)
-        .into_iter()
-        .zip(powers(&weights, beta))
-        .map(|(n, w)| n * w * profile.normalisation())
-        .collect();
-    let series = |samples: &[Series]| -> [Chebyshev; 5] {
-        std::array::from_fn(|k| {
-            Chebyshev::new(coefficients_from_samples(samples.iter().map(|f| f.along_first_axis()[k]).collect(), radius))
+    let [edge_logs, weight_logs] = [&edges, &weights].map(|bases| continuous_logarithms(bases, SAMPLES / 4));
+    let envelopes =
+        edge_logs.iter().zip(weight_logs).map(|(n, w)| (n * alpha + w * beta).exp() * profile.normalisation());
+    // Derivatives come from the coefficients, less their noise: on the contour the poles would cancel badly.
+    let series = |samples: Vec<Complex64>| {
+        let noise = 2.0 * f64::EPSILON * samples.iter().map(|z| z.norm()).fold(0.0, f64::max);
+        let mut coefficients = coefficients_from_samples(samples, radius);
+        let is_signal = |&n: &usize| coefficients[n].abs() > noise * radius.powi(-(n as i32));
+        coefficients.truncate((0..coefficients.len()).rfind(is_signal).map_or(1, |last| last + 8));
+        let mut next = Chebyshev::new(coefficients);
+        std::array::from_fn::<_, 5, _>(|k| {
+            let slope =
+                next.derivative().coefficients().iter().map(|c| c * 2.0 / shell.width() / (k + 1) as f64).collect();
+            std::mem::replace(&mut next, Chebyshev::new(slope))
         })
     };
-    let (weight, envelope) = (series(&weights), series(&envelopes));
+    let (envelope, weight) = (series(envelopes.collect()), series(weights));
     let at = |series: &[Chebyshev; 5], rho: f64| series.each_ref().map(|f| f.at(shell.nu(rho)));
     let table: Vec<_> =
         radii.iter().map(|&rho| WeightTerms { weight: at(&weight, rho), envelope: at(&envelope, rho) }).collect();

@@ -1,7 +1,7 @@
 //! Spin-weighted spherical harmonics, in the convention of Daszuta and Frauendiener:
 //! ð = ∂ϑ − i csc ϑ ∂φ − s cot ϑ, and ₛY_lm = √((2l + 1)/4π) d^l_{ms}(ϑ) e^{imφ}.
 
-use super::{Jet, Scalar};
+use super::{Jet, Scalar, vectorized};
 use num_complex::Complex64;
 use std::f64::consts::{PI, SQRT_2};
 use std::ops::Range;
@@ -119,21 +119,18 @@ pub(crate) fn real_harmonic_sums<T: Scalar, const N: usize>(
         let (with_cos, with_sin) = (modes.range(order as i32), modes.range(-(order as i32)));
         let (mut cos_sums, mut sin_sums) = ([zero; 5], [zero; 5]);
         let (mut legendre, mut previous, mut below) = (x.lift(diagonal), zero, 0.0);
-        x.vectorized(
-            #[inline(always)]
-            || {
-                for (step, (cos_mode, sin_mode)) in with_cos.zip(with_sin).enumerate() {
-                    for j in 0..=Jet::<T, N>::ORDER {
-                        cos_sums[j] = legendre.scaled_plus(coefficient(j, cos_mode), &cos_sums[j]);
-                        sin_sums[j] = legendre.scaled_plus(coefficient(j, sin_mode), &sin_sums[j]);
-                    }
-                    let l = m + step as f64 + 1.0;
-                    let above = ((l * l - m * m) / (4.0 * l * l - 1.0)).sqrt();
-                    (previous, legendre) = (legendre, z.times_plus(&legendre, &(previous * -below)) * above.recip());
-                    below = above;
+        vectorized!(*x, {
+            for (step, (cos_mode, sin_mode)) in with_cos.zip(with_sin).enumerate() {
+                for j in 0..=Jet::<T, N>::ORDER {
+                    cos_sums[j] = legendre.scaled_plus(coefficient(j, cos_mode), &cos_sums[j]);
+                    sin_sums[j] = legendre.scaled_plus(coefficient(j, sin_mode), &sin_sums[j]);
                 }
-            },
-        );
+                let l = m + step as f64 + 1.0;
+                let above = ((l * l - m * m) / (4.0 * l * l - 1.0)).sqrt();
+                (previous, legendre) = (legendre, z.times_plus(&legendre, &(previous * -below)) * above.recip());
+                below = above;
+            }
+        },);
         for j in 0..=Jet::<T, N>::ORDER {
             sums[j] = cos_sums[j].times_plus(&cos, &sin_sums[j].times_plus(&sin, &sums[j]));
         }

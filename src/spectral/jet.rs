@@ -1,6 +1,6 @@
 //! Truncated Taylor series in three variables: derivatives that are exact to round-off.
 
-use super::{Elementary, Scalar, array};
+use super::{Elementary, Scalar, array, vectorized};
 use seq_macro::seq;
 use std::ops::{Add, Mul, Neg, Sub};
 
@@ -82,17 +82,16 @@ const fn lowered(k: usize, axis: usize, power: usize) -> Option<usize> {
     Some(index(powers))
 }
 
+/// The jet whose coefficient k is given, with the instructions of `like`.
+macro_rules! jet {
+    ($like:expr, |$k:ident| $entry:expr $(,)?) => {
+        vectorized!($like, Jet(array!($like, |$k| $entry)))
+    };
+}
+
 impl<T: Scalar, const N: usize> Jet<T, N> {
     /// The highest derivative kept.
     pub const ORDER: usize = degree(N - 1);
-
-    #[inline(always)]
-    fn from_fn(like: &T, entry: impl Fn(usize) -> T) -> Self {
-        like.vectorized(
-            #[inline(always)]
-            || Self(array(*like, entry)),
-        )
-    }
 
     /// A function that does not vary.
     #[inline(always)]
@@ -125,64 +124,84 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
     /// The derivative along `axis`, as a jet of `M` terms. Orders that are not known are zero.
     #[inline(always)]
     pub fn derivative<const M: usize>(&self, axis: usize) -> Jet<T, M> {
-        Jet::from_fn(
-            &self.0[0],
-            #[inline(always)]
-            |k| {
-                let (source, power) = DERIVATIVES[axis][k];
-                if source < N { self.0[source] * power } else { self.0[0].lift(0.0) }
-            },
-        )
+        jet!(self.0[0], |k| {
+            let (source, power) = DERIVATIVES[axis][k];
+            if source < N { self.0[source] * power } else { self.0[0].lift(0.0) }
+        },)
     }
 
     /// The first `M` terms.
     #[inline(always)]
     pub(crate) fn truncated<const M: usize>(&self) -> Jet<T, M> {
-        Jet::from_fn(
-            &self.0[0],
-            #[inline(always)]
-            |k| self.0[k],
-        )
+        jet!(self.0[0], |k| self.0[k],)
     }
 
     /// The function and its first two derivatives, each as a jet two orders shorter.
     pub(crate) fn expand<const M: usize>(&self) -> TwoJet<Jet<T, M>> {
         const { assert!(Self::ORDER == Jet::<T, M>::ORDER + 2) };
-        self.0[0].vectorized(
-            #[inline(always)]
-            || {
-                let (xx, xy, xz) = (self.second(0, 0), self.second(0, 1), self.second(0, 2));
-                let (yy, yz, zz) = (self.second(1, 1), self.second(1, 2), self.second(2, 2));
-                TwoJet {
-                    value: self.truncated(),
-                    gradient: [self.derivative(0), self.derivative(1), self.derivative(2)],
-                    hessian: [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]],
-                }
-            },
-        )
+        vectorized!(self.0[0], {
+            let (xx, xy, xz) = (self.second(0, 0), self.second(0, 1), self.second(0, 2));
+            let (yy, yz, zz) = (self.second(1, 1), self.second(1, 2), self.second(2, 2));
+            TwoJet {
+                value: self.truncated(),
+                gradient: [self.derivative(0), self.derivative(1), self.derivative(2)],
+                hessian: [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]],
+            }
+        },)
     }
 
     #[inline(always)]
     fn second<const M: usize>(&self, a: usize, b: usize) -> Jet<T, M> {
-        Jet(array(
-            self.0[0],
-            #[inline(always)]
-            |k| {
-                let (middle, first) = DERIVATIVES[a][k];
-                let (source, second) = DERIVATIVES[b][middle];
-                self.0[source] * (first * second)
-            },
-        ))
+        Jet(array!(self.0[0], |k| {
+            let (middle, first) = DERIVATIVES[a][k];
+            let (source, second) = DERIVATIVES[b][middle];
+            self.0[source] * (first * second)
+        },))
     }
 
     /// `self * factor + addend` for a factor that does not vary.
     #[inline(always)]
     pub(crate) fn scaled_plus(&self, factor: T, addend: &Self) -> Self {
-        Self::from_fn(
-            &factor,
-            #[inline(always)]
-            |k| self.0[k].times_plus(&factor, &addend.0[k]),
-        )
+        jet!(factor, |k| self.0[k].times_plus(&factor, &addend.0[k]),)
+    }
+
+    /// `self * factor`, plus `addend` if `ADD`. It is unrolled, so that every index is a constant.
+    #[inline(always)]
+    fn product<const ADD: bool>(&self, factor: &Self, addend: &Self) -> Self {
+        vectorized!(self.0[0], {
+            let (mut product, mut sum) = ([self.0[0].lift(0.0); N], self.0[0]);
+            seq!(P in 0..210 {
+                if const { PRODUCTS[P][2] < N } {
+                    let [i, j, k] = const { PRODUCTS[P] };
+                    sum = match i {
+                        0 if ADD => self.0[i].times_plus(&factor.0[j], &addend.0[k]),
+                        0 => self.0[i] * factor.0[j],
+                        _ => self.0[i].times_plus(&factor.0[j], &sum),
+                    };
+                    product[k] = sum;
+                }
+            });
+            Self(product)
+        })
+    }
+
+    /// (1 + self)² − 1, without subtracting, and with each pair of terms multiplied once.
+    pub(crate) fn square_excess(&self) -> Self {
+        vectorized!(self.0[0], {
+            let (a, mut square) = (&self.0, [self.0[0].lift(0.0); N]);
+            let (mut mixed, mut pure) = (a[0], a[0]);
+            seq!(P in 0..210 {
+                if const { PRODUCTS[P][2] < N && PRODUCTS[P][0] <= PRODUCTS[P][1] } {
+                    let [i, j, k] = const { PRODUCTS[P] };
+                    if i == 0 {
+                        (mixed, pure) = (a[k], a[0].lift(0.0));
+                    }
+                    if i == j { pure = a[i] * a[i] } else { mixed = a[i].times_plus(&a[j], &mixed) }
+                    square[k] = mixed.times_plus(&mixed.lift(2.0), &pure);
+                }
+            });
+            Self(square)
+        })
     }
 
     /// f(self), from the Taylor coefficients of f about `self.value()`.
@@ -204,48 +223,42 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
     /// Adds mass/|offset + x|. With n the degree of k, the coefficients of 1/r obey
     /// n r² aₖ + (2n − 1) Σᵢ dᵢ aₖ₋ᵢ + (n − 1) Σᵢ aₖ₋₂ᵢ = 0.
     pub(crate) fn add_point_mass(&mut self, mass: f64, position: &[T; 3], source: [f64; 3]) {
-        position[0].vectorized(
-            #[inline(always)]
-            || {
-                let d = [position[0] + -source[0], position[1] + -source[1], position[2] + -source[2]];
-                let inverse_square = (d[0] * d[0] + d[1] * d[1] + d[2] * d[2]).inverse();
-                let zero = d[0].lift(0.0);
-                let mut a = [inverse_square.root() * mass; N];
-                seq!(K in 1..35 {
-                    if let Some(slot) = (K < N).then_some(K) {
-                        let (mut first, mut second) = (zero, zero);
-                        seq!(AXIS in 0..3 {
-                            if let Some(i) = const { lowered(K, AXIS, 1) } {
-                                first = d[AXIS].times_plus(&a[i], &first);
-                            }
-                            if let Some(i) = const { lowered(K, AXIS, 2) } {
-                                second = second + a[i];
-                            }
-                        });
-                        let n = const { degree(K) as f64 };
-                        a[slot] = (first * (1.0 / n - 2.0) + second * (1.0 / n - 1.0)) * inverse_square;
-                    }
-                });
-                for (sum, term) in self.0.iter_mut().zip(a) {
-                    *sum = *sum + term;
+        vectorized!(position[0], {
+            let d = [position[0] + -source[0], position[1] + -source[1], position[2] + -source[2]];
+            let inverse_square = (d[0] * d[0] + d[1] * d[1] + d[2] * d[2]).inverse();
+            let zero = d[0].lift(0.0);
+            let mut a = [inverse_square.root() * mass; N];
+            seq!(K in 1..35 {
+                if let Some(slot) = (K < N).then_some(K) {
+                    let (mut first, mut second) = (zero, zero);
+                    seq!(AXIS in 0..3 {
+                        if let Some(i) = const { lowered(K, AXIS, 1) } {
+                            first = d[AXIS].times_plus(&a[i], &first);
+                        }
+                        if let Some(i) = const { lowered(K, AXIS, 2) } {
+                            second = second + a[i];
+                        }
+                    });
+                    let n = const { degree(K) as f64 };
+                    a[slot] = (first * (1.0 / n - 2.0) + second * (1.0 / n - 1.0)) * inverse_square;
                 }
-            },
-        );
+            });
+            for (sum, term) in self.0.iter_mut().zip(&a) {
+                *sum = *sum + *term;
+            }
+        },);
     }
 
     /// The binomial series of xᵖ, given the value `leading` = x₀ᵖ.
     fn binomial(self, p: f64, leading: T) -> Self {
-        let taylor = leading.vectorized(
-            #[inline(always)]
-            || {
-                let inverse = self.value().inverse();
-                let mut taylor = [leading; 5];
-                for k in 1..=Self::ORDER {
-                    taylor[k] = taylor[k - 1] * inverse * ((p + 1.0 - k as f64) / k as f64);
-                }
-                taylor
-            },
-        );
+        let taylor = vectorized!(leading, {
+            let inverse = self.value().inverse();
+            let mut taylor = [leading; 5];
+            for k in 1..=Self::ORDER {
+                taylor[k] = taylor[k - 1] * inverse * ((p + 1.0 - k as f64) / k as f64);
+            }
+            taylor
+        },);
         self.compose(&taylor)
     }
 }
@@ -257,23 +270,11 @@ impl<T: Scalar, const N: usize> Scalar for Jet<T, N> {
     }
 
     fn inverse(self) -> Self {
-        self.binomial(
-            -1.0,
-            self.vectorized(
-                #[inline(always)]
-                || self.value().inverse(),
-            ),
-        )
+        self.binomial(-1.0, vectorized!(self, self.value().inverse(),))
     }
 
     fn root(self) -> Self {
-        self.binomial(
-            0.5,
-            self.vectorized(
-                #[inline(always)]
-                || self.value().root(),
-            ),
-        )
+        self.binomial(0.5, vectorized!(self, self.value().root(),))
     }
 
     fn apply(self, f: Elementary) -> Self {
@@ -308,21 +309,13 @@ impl<T: Scalar, const N: usize> Scalar for Jet<T, N> {
     }
 
     #[inline(always)]
+    fn times(&self, factor: &Self) -> Self {
+        self.product::<false>(factor, self)
+    }
+
+    #[inline(always)]
     fn times_plus(&self, factor: &Self, addend: &Self) -> Self {
-        self.vectorized(
-            #[inline(always)]
-            || {
-                let mut sum = addend.0;
-                // Unrolled, so that every index is a constant.
-                seq!(P in 0..210 {
-                    if const { PRODUCTS[P][2] < N } {
-                        let [i, j, k] = const { PRODUCTS[P] };
-                        sum[k] = self.0[i].times_plus(&factor.0[j], &sum[k]);
-                    }
-                });
-                Self(sum)
-            },
-        )
+        self.product::<true>(factor, addend)
     }
 
     #[inline(always)]
@@ -335,11 +328,7 @@ impl<T: Scalar, const N: usize> Add for Jet<T, N> {
     type Output = Self;
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        Self::from_fn(
-            &self.0[0],
-            #[inline(always)]
-            |k| self.0[k] + other.0[k],
-        )
+        jet!(self.0[0], |k| self.0[k] + other.0[k],)
     }
 }
 
@@ -347,11 +336,7 @@ impl<T: Scalar, const N: usize> Sub for Jet<T, N> {
     type Output = Self;
     #[inline(always)]
     fn sub(self, other: Self) -> Self {
-        Self::from_fn(
-            &self.0[0],
-            #[inline(always)]
-            |k| self.0[k] - other.0[k],
-        )
+        jet!(self.0[0], |k| self.0[k] - other.0[k],)
     }
 }
 
@@ -359,7 +344,7 @@ impl<T: Scalar, const N: usize> Mul for Jet<T, N> {
     type Output = Self;
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
-        self.times_plus(&other, &self.lift(0.0))
+        self.times(&other)
     }
 }
 
@@ -375,10 +360,7 @@ impl<T: Scalar, const N: usize> Add<f64> for Jet<T, N> {
     type Output = Self;
     #[inline(always)]
     fn add(mut self, constant: f64) -> Self {
-        self.0[0] = self.vectorized(
-            #[inline(always)]
-            || self.0[0] + constant,
-        );
+        self.0[0] = vectorized!(self, self.0[0] + constant,);
         self
     }
 }
@@ -387,11 +369,7 @@ impl<T: Scalar, const N: usize> Mul<f64> for Jet<T, N> {
     type Output = Self;
     #[inline(always)]
     fn mul(self, factor: f64) -> Self {
-        Self::from_fn(
-            &self.0[0],
-            #[inline(always)]
-            |k| self.0[k] * factor,
-        )
+        jet!(self.0[0], |k| self.0[k] * factor,)
     }
 }
 
@@ -427,6 +405,7 @@ mod tests {
         assert_same(sin * sin + cos * cos, f.lift(1.0));
         assert_same((sin * cos.inverse()).apply(Elementary::Atan), f);
         assert_same(J::angle(sin, -cos), -f + std::f64::consts::PI);
+        assert_same(f.square_excess(), f * (f + 2.0));
         assert_same(f.power(1.5), f.root().power(3.0));
     }
 

@@ -3,7 +3,9 @@
 
 mod bernstein;
 mod chebyshev;
+mod coordinates;
 mod harmonics;
+mod inlining;
 mod jet;
 mod lanes;
 pub(crate) mod matrix;
@@ -27,8 +29,9 @@ pub use scalar::{Elementary, Scalar};
 pub use spin_transform::{SphereGrid, SpinTransform};
 
 pub(crate) use bernstein::{coefficients_from_samples, ellipse_point};
+pub(crate) use coordinates::Coordinates;
 pub(crate) use harmonics::{real_harmonic_sums, wigner};
+pub(crate) use inlining::{array, dot, triple, vectorized};
 pub(crate) use jet::TwoJet;
 pub(crate) use lanes::{LANES, Lanes, OnLanes};
 pub(crate) use polynomials::Gegenbauer;
-pub(crate) use scalar::{array, dot};

@@ -44,6 +44,12 @@ pub trait Scalar:
     /// The polar angle of the point (x, y).
     fn angle(y: Self, x: Self) -> Self;
 
+    /// `self * factor`, without copying either.
+    #[inline(always)]
+    fn times(&self, factor: &Self) -> Self {
+        *self * *factor
+    }
+
     /// `self * factor + addend`, fused where that is fast.
     #[inline(always)]
     fn times_plus(&self, factor: &Self, addend: &Self) -> Self {
@@ -52,7 +58,7 @@ pub trait Scalar:
 
     /// Runs `work` with this type's instructions enabled.
     #[doc(hidden)]
-    #[inline(always)]
+    #[inline]
     fn vectorized<R>(&self, work: impl FnOnce() -> R) -> R {
         work()
     }
@@ -129,21 +135,4 @@ impl Scalar for Complex64 {
         let (turned_y, turned_x) = (y * x.re - x * y.re, x * x.re + y * y.re);
         (turned_y / turned_x).atan() + y.re.atan2(x.re)
     }
-}
-
-/// `std::array::from_fn`, but always inlined, so that SIMD instructions reach the closure.
-#[inline(always)]
-pub(crate) fn array<T: Copy, const N: usize>(fill: T, mut entry: impl FnMut(usize) -> T) -> [T; N] {
-    let mut entries = [fill; N];
-    for (i, slot) in entries.iter_mut().enumerate() {
-        *slot = entry(i);
-    }
-    entries
-}
-
-/// Σₖ aₖ bₖ over the three directions of space.
-#[inline(always)]
-pub(crate) fn dot<'a, T: Scalar + 'a>(factors: impl Fn(usize) -> (&'a T, &'a T)) -> T {
-    let ((a0, b0), (a1, b1), (a2, b2)) = (factors(0), factors(1), factors(2));
-    a2.times_plus(b2, &a1.times_plus(b1, &(*a0 * *b0)))
 }

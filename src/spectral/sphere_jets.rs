@@ -9,7 +9,9 @@
 //! (r/ρ − 1)ʲ (w/r)ˢ (t − 1)ᵇ with j + s + 2b within the jet's order.
 
 use super::jet::degree;
-use super::{Instructions, Jet, LANES, Lanes, Modes, Scalar, SphereGrid, SpinTransform, array};
+use super::{
+    Coordinates, Instructions, Jet, LANES, Lanes, Modes, Scalar, SphereGrid, SpinTransform, array, vectorized,
+};
 use num_complex::Complex64;
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 use std::sync::Arc;
@@ -94,9 +96,8 @@ impl<const N: usize> SphereJets<N> {
     /// The numbers held for each mode: `LANES` of each radial Taylor coefficient.
     pub const PER_MODE: usize = (Self::ORDER + 1) * LANES;
 
-    pub fn new(modes: Modes, grid: &SphereGrid, transforms: &[Arc<SpinTransform>]) -> Self {
-        let [x, y, z] = [(0.0, 0), (0.0, 1), (1.0, 2)].map(|(v, axis)| Jet::<Complex64, N>::coordinate(v.into(), axis));
-        let r = (x * x + y * y + z * z).root();
+    pub fn new(modes: Modes, grid: &SphereGrid, transforms: &[Arc<SpinTransform>], coordinates: Coordinates) -> Self {
+        let ([x, y, z], r) = coordinates.on_sphere::<Complex64, N>(Complex64::ONE);
         let (w, t) = (y.scaled_plus(Complex64::I, &x) * r.inverse(), z * r.inverse());
         let spin = |s: usize| {
             let left = Self::ORDER - s;
@@ -160,35 +161,24 @@ impl<const N: usize> SphereJets<N> {
     /// The jet at one point of the spheres that start at `lane`.
     #[inline(always)]
     pub fn jet<T: Lanes>(&self, fields: &TermFields, point: usize, lane: usize, zero: T) -> Jet<T, N> {
-        zero.vectorized(
-            #[inline(always)]
-            || {
-                let mut sum = [zero; N];
-                for (spin, values) in self.spins.iter().zip(&fields.by_spin) {
-                    let row = &values[point * spin.row() + lane..];
-                    for entry in &spin.entries {
-                        let value = zero.load(&row[entry.column * LANES..]);
-                        sum[entry.monomial] = value.times_plus(&zero.lift(entry.factor), &sum[entry.monomial]);
-                    }
+        vectorized!(zero, {
+            let mut sum = [zero; N];
+            for (spin, values) in self.spins.iter().zip(&fields.by_spin) {
+                let row = &values[point * spin.row() + lane..];
+                for entry in &spin.entries {
+                    let value = zero.load(&row[entry.column * LANES..]);
+                    sum[entry.monomial] = value.times_plus(&zero.lift(entry.factor), &sum[entry.monomial]);
                 }
-                Jet(array(
-                    zero,
-                    #[inline(always)]
-                    |k| sum[k] * zero.load(&fields.power(-(degree(k) as isize))[lane..]),
-                ))
-            },
-        )
+            }
+            Jet(array!(zero, |k| sum[k] * zero.load(&fields.power(-(degree(k) as isize))[lane..]),))
+        },)
     }
 
     /// The transpose of [`Self::jet`]: overwrites the point's fields with the pull-back of `dual`.
     #[inline(always)]
     pub fn set_dual<T: Lanes>(&self, fields: &mut TermFields, point: usize, lane: usize, dual: &[T; N]) {
         let zero = dual[0].lift(0.0);
-        let dual: [T; N] = array(
-            zero,
-            #[inline(always)]
-            |k| dual[k] * zero.load(&fields.power(-(degree(k) as isize))[lane..]),
-        );
+        let dual: [T; N] = array!(zero, |k| dual[k] * zero.load(&fields.power(-(degree(k) as isize))[lane..]),);
         for (spin, values) in self.spins.iter().zip(&mut fields.by_spin) {
             let row = &mut values[point * spin.row()..][..spin.row()];
             for column in row.chunks_exact_mut(LANES) {
@@ -265,7 +255,8 @@ mod tests {
     fn transformed_jets_equal_those_of_cartesian_polynomials() {
         let modes = Modes::full(6);
         let grid = SphereGrid::new(modes, 1);
-        let jets = SphereJets::<35>::new(modes, &grid, &transforms(modes, &grid, Instructions::Simd));
+        let jets =
+            SphereJets::<35>::new(modes, &grid, &transforms(modes, &grid, Instructions::Simd), Coordinates::Cartesian);
         let taylor: Vec<f64> = (0..20 * modes.count()).map(|i| ((i * i) as f64).sin()).collect();
         let (radii, lane) = ([1.0, 1.5, 2.0, 2.5], 2);
         let mut fields = jets.fields();

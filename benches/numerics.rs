@@ -1,0 +1,102 @@
+//! One measurement of the library, named by the arguments, as JSON. `benches/run` turns them into ratios.
+
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, Par};
+use harness::deform::{Discretisation, Iteration, Method, Polynomials, Problem, Solver, Target, Verdict, solve};
+use harness::geometry::{Background, Exterior, Gluing, Hole, Interior, Shell, Weight};
+use harness::spectral::{Instructions, Modes, SphereGrid, SpinTransform};
+use harness::stopwatch::{KERNEL, PRODUCTS};
+use serde_json::{Value, json};
+use std::hint::black_box;
+use std::time::Instant;
+
+type Fallible<T> = Result<T, Box<dyn std::error::Error>>;
+
+/// The least of several times, and the last result.
+fn best<T>(repeats: usize, mut work: impl FnMut() -> T) -> (f64, T) {
+    let timed = (0..repeats)
+        .map(|_| (Instant::now(), black_box(work())))
+        .map(|(start, result)| (start.elapsed().as_secs_f64(), result));
+    timed.reduce(|(least, _), (seconds, result)| (least.min(seconds), result)).expect("there is a repeat")
+}
+
+/// The paper's binary, on the z axis or turned off it.
+fn binary(general: bool, delta_mass: f64) -> Fallible<Problem> {
+    let axis = if general { [0.96, 1.2, 1.28] } else { [0.0, 0.0, 2.0] };
+    let interior = Interior::brill_lindquist(vec![Hole::new(2.0, axis)?, Hole::new(2.0, axis.map(|x| -x))?])?;
+    let gluing = Gluing::new(interior, 4)?.with_exterior(Exterior { delta_mass, centre: [0.0; 3] });
+    Ok(Problem::new(Shell::new(25.0, 45.0)?, Weight::default(), Background::Glued(gluing), Target::ScalarFlat)?)
+}
+
+fn transform(band: usize) -> Value {
+    const BATCH: usize = 128;
+    let (modes, grid) = (Modes::full(band), SphereGrid::new(Modes::full(band), 0));
+    let (transform, (rings, azimuths)) = (SpinTransform::new(2, modes, &grid, Instructions::Simd), grid.shape());
+    let mut coefficients: Vec<f64> = (0..2 * BATCH * modes.count()).map(|k| (k as f64).sin()).collect();
+    let mut values = vec![0.0; 2 * BATCH * rings * azimuths];
+    let (mut synthesis, mut analysis) = (f64::MAX, f64::MAX);
+    for _ in 0..9 {
+        synthesis = synthesis.min(best(1, || transform.synthesise(&coefficients, &mut values)).0);
+        analysis = analysis.min(best(1, || transform.analyse(&mut values, &mut coefficients)).0);
+    }
+    json!({"synthesis": synthesis, "analysis": analysis, "rings": rings, "azimuths": azimuths})
+}
+
+fn scan_point(solver: Solver, delta_mass: f64) -> Fallible<Value> {
+    let (problem, mut basis, mut picard) =
+        (binary(false, delta_mass)?, Discretisation::new(128, 32), Iteration::default());
+    (basis.polynomials, picard.method) = (Polynomials::Chebyshev, Method::Picard);
+    let (seconds, outcome) =
+        best(if solver == Solver::Truncated { 7 } else { 1 }, || solve(&problem, basis, solver, picard));
+    Ok(json!({"seconds": seconds, "residual": outcome?.residual}))
+}
+
+fn glue(general: bool, radial: usize, angular: usize, instructions: Instructions, repeats: usize) -> Fallible<Value> {
+    let (problem, mut basis) = (binary(general, 0.0)?, Discretisation::new(radial, angular));
+    basis.instructions = instructions;
+    let (seconds, outcome) = best(repeats, || solve(&problem, basis, Solver::Exterior, Iteration::default()));
+    let (outcome, (flops, in_products), (points, in_kernel)) = (outcome?, PRODUCTS.take(), KERNEL.take());
+    assert_eq!(outcome.verdict, Verdict::Converged);
+    let (rings, azimuths) =
+        SphereGrid::new(if general { Modes::full(angular) } else { Modes::axial(angular) }, 1).shape();
+    Ok(
+        json!({"seconds": seconds, "points": (2 * radial + 4) * rings * azimuths, "product_rate": flops / in_products, "kernel_rate": points / in_kernel}),
+    )
+}
+
+fn dense_product(order: usize) -> Value {
+    let (a, mut c) = (Mat::from_fn(order, order, |i, j| ((i + 3 * j) as f64).sin()), Mat::<f64>::zeros(order, order));
+    let (seconds, ()) = best(2, || matmul(c.as_mut(), Accum::Replace, &a, &a, 1.0, Par::Seq));
+    json!({"seconds": seconds, "rate": 2.0 * (order as f64).powi(3) / seconds})
+}
+
+fn evaluate() -> Fallible<Value> {
+    let outcome = solve(&binary(true, 0.0)?, Discretisation::new(64, 16), Solver::Exterior, Iteration::default())?;
+    let solution = outcome.solution().ok_or("no solution")?;
+    let point = |k: u32| {
+        let [depth, height, turn] = [2f64, 3.0, 5.0].map(|prime| (f64::from(k) * prime.sqrt()).fract());
+        let (rho, z, (sin, cos)) = (25.0 + 20.0 * depth, 2.0 * height - 1.0, (std::f64::consts::TAU * turn).sin_cos());
+        [rho * (1.0 - z * z).sqrt() * cos, rho * (1.0 - z * z).sqrt() * sin, rho * z]
+    };
+    let points: Vec<[f64; 3]> = (1..=1_000_000).map(point).collect();
+    let (seconds, metrics) = best(2, || solution.evaluate(&points, false));
+    Ok(json!({"seconds": seconds, "points": metrics?.len()}))
+}
+
+fn main() -> Fallible<()> {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let measured = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["transform", band] => transform(band.parse()?),
+        ["scan", delta_mass] => scan_point(Solver::Truncated, delta_mass.parse()?)?,
+        ["dense-scan", delta_mass] => scan_point(Solver::DenseTruncated(2), delta_mass.parse()?)?,
+        [path @ ("axial" | "general" | "scalar"), radial, angular, repeats] => {
+            let instructions = if path == "scalar" { Instructions::Scalar } else { Instructions::Simd };
+            glue(path != "axial", radial.parse()?, angular.parse()?, instructions, repeats.parse()?)?
+        }
+        ["product", order] => dense_product(order.parse()?),
+        ["evaluate"] => evaluate()?,
+        _ => json!("run benches/run"),
+    };
+    println!("{measured}");
+    Ok(())
+}
