@@ -17,7 +17,7 @@ params:
   radial: 128
   angular: 64
   seed: cos(rho)*exp(cos(theta))/100
-  linear_resolutions: [[6, 4], [8, 6], [10, 8], [12, 10], [16, 12], [20, 14], [24, 16]]
+  linear_resolutions: [[8, 8], [12, 16], [16, 24], [20, 32], [24, 48], [28, 64]]
 
 stages:
   background:
@@ -81,7 +81,7 @@ stages:
     kind: solve
     needs: [background_linear, basis_linear, assembly_linear]
     expect:
-      linear_error: {below: 1e-10, when: {<<: *paper, resolution: [24, 16]}}
+      linear_error: {below: 1e-10, when: {<<: *paper, resolution: [28, 64]}}
 
   figures:
     kind: analyse

@@ -21,7 +21,7 @@ params:
     - {label: f = 1.2 N = 2, width: 1.2, order: 2}
     - {label: f = 0.8 N = 2, width: 0.8, order: 2}
   linear_radials: [8, 12, 16, 20, 24, 28, 32, 48, 64]
-  radials: [16, 32, 48, 64, 96, 128, 192, 256]
+  radials: [32, 48, 64, 96, 128, 192, 256]
   contour: 1.05
 
 stages:

@@ -10,7 +10,7 @@ params:
   holes: [{mass: 2, position: [0, 0, 2]}, {mass: 2, position: [0, 0, -2]}]
   shells: [[100, 180], [25, 45], [10, 18], [5, 9], [25, 35], [25, 30]]
   compared: [[25, 45]]
-  radial: 48
+  radial: 64
   angular: 10
   filters:
     - {label: truncated, solve: {solver: dense_svd, drop: 2}}

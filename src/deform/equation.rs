@@ -22,6 +22,8 @@ pub struct Residual {
     pub load: Vec<f64>,
     /// Whether ḡ + h is a metric at every point.
     pub positive: bool,
+    /// The least det g / det ḡ.
+    pub least_determinant: f64,
     /// A residual below this is the round-off of the terms that cancel in R.
     pub floor: f64,
     /// The radius of each sphere, and the largest residual on it.
@@ -48,7 +50,7 @@ impl Curvature<'_> {
             spheres.store(point, 3, g[(0, 0)].value());
             spheres.store(point, 4, (g[(0, 0)] * g[(1, 1)] - g[(0, 1)] * g[(0, 1)]).value());
             spheres.store(point, 5, determinant);
-        },);
+        });
     }
 }
 
@@ -109,7 +111,7 @@ impl<'a> Equation<'a> {
         let groups = self.grid.map(&Curvature(problem), coefficients, |group, output| {
             let mut fields = expansion.sphere.fields();
             fields.place(self.grid.radii(group));
-            let (mut worst, mut scale, mut positive) = ([0.0; LANES], 0.0_f64, true);
+            let (mut worst, mut scale, mut positive, mut least) = ([0.0; LANES], 0.0_f64, true, f64::MAX);
             for (point, [curvature, volume, second, minors @ ..]) in output.as_chunks::<6>().0.iter().enumerate() {
                 let goal = self.goal.as_ref().map_or([0.0; LANES], |goal| goal[group][point]);
                 for lane in 0..LANES {
@@ -117,10 +119,11 @@ impl<'a> Equation<'a> {
                     worst[lane] = largest([worst[lane], residual]);
                     scale = scale.max(second[lane]).max(goal[lane].abs());
                     positive &= minors.iter().all(|minor| minor[lane] > 0.0);
+                    least = least.min(minors[2][lane] / (volume[lane] * volume[lane]));
                     expansion.sphere.set_dual(&mut fields, point, lane, &[residual * volume[lane]]);
                 }
             }
-            (expansion.sphere.analyse(&mut fields), (worst, scale, positive))
+            (expansion.sphere.analyse(&mut fields), (worst, scale, positive, least))
         });
         let (moments, summaries): (Vec<_>, Vec<_>) = groups.into_iter().unzip();
         let profile: Vec<_> =
@@ -129,6 +132,7 @@ impl<'a> Equation<'a> {
             largest: largest(profile.iter().map(|sphere| sphere.1)),
             load: expansion.project(self.grid, &moments),
             positive: summaries.iter().all(|summary| summary.2),
+            least_determinant: summaries.iter().fold(f64::MAX, |least, summary| least.min(summary.3)),
             floor: 1e3 * f64::EPSILON * largest(summaries.iter().map(|summary| summary.1)),
             profile,
         }

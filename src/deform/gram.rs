@@ -33,7 +33,7 @@ impl Kernel for Contraction<'_> {
                         spheres.store(point, entry(a, b), coefficient * weight);
                     }
                 }
-            },);
+            });
         });
     }
 }
@@ -65,11 +65,11 @@ impl OnLanes for Contract<'_> {
                             sum = zero.load(&form[entry(a, b)][lane..]).times_plus(&jet.0[b], &sum);
                         }
                         sum
-                    },);
+                    });
                     sphere.set_dual(self.fields, point, lane, &dual);
                 }
             }
-        },);
+        });
     }
 }
 

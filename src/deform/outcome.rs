@@ -25,6 +25,8 @@ pub struct Outcome {
     pub history: Vec<f64>,
     /// Under a truncated SVD, the residual's part along the dropped monopole. It changes sign at the right mass.
     pub kernel_part: Option<f64>,
+    /// The least det g / det ḡ.
+    pub(crate) least_determinant: f64,
     /// A residual below this is round-off.
     pub(crate) floor: f64,
     /// The fraction of the way to the target that was solved.
@@ -122,6 +124,7 @@ pub fn iterate(
         history,
         kernel_part,
         floor: initial.floor,
+        least_determinant: off_grid.least_determinant,
         reached,
         tails,
         problem,

@@ -83,10 +83,10 @@ impl Background {
         Sampler { background: self, blend }
     }
 
-    /// The coordinates of the charts in which it is sampled. F and G may be far from flat, and then
-    /// Cartesian jets of them cancel to seven digits or more.
+    /// The coordinates of the charts in which it is sampled. A metric given in ρ and on the sphere may be far
+    /// from flat, and then its Cartesian jets cancel to seven digits or more.
     pub(crate) fn coordinates(&self) -> Coordinates {
-        if let Self::Spherical(..) = self { Coordinates::Polar } else { Coordinates::Cartesian }
+        if let Self::Spherical(..) | Self::SpinWeighted(_) = self { Coordinates::Polar } else { Coordinates::Cartesian }
     }
 
     pub(crate) fn gluing(&self) -> Option<&Gluing> {

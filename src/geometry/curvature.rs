@@ -29,7 +29,7 @@ impl<S: Scalar> Connection<S> {
             let inverse = symmetric!(|i, j| cofactors[(i, j)].times(&reciprocal));
             let de = triple!(|k| symmetric!(|i, j| &e[(i, j)].gradient[k]));
             let lowered = triple!(|l| symmetric!(|i, j| (*de[i][(l, j)] + *de[j][(i, l)] - *de[l][(i, j)]) * 0.5));
-            let christoffel = triple!(|k| { symmetric!(|i, j| dot!(|l| (&inverse[(k, l)], &lowered[l][(i, j)])),) },);
+            let christoffel = triple!(|k| symmetric!(|i, j| dot!(|l| (&inverse[(k, l)], &lowered[l][(i, j)]))));
             // R_ijkl = ½ (∂ⱼ∂ₖe_il + ∂ᵢ∂ₗe_jk − ∂ᵢ∂ₖe_jl − ∂ⱼ∂ₗe_ik) + C_m,jk Cᵐ_il − C_m,jl Cᵐ_ik
             let dual_riemann = symmetric!(|a, b| {
                 let ((i, j), (k, l)) = (others(a), others(b));
@@ -39,9 +39,9 @@ impl<S: Scalar> Connection<S> {
                 let quadratic = dot!(|m| (&lowered[m][(j, k)], &christoffel[m][(i, l)]))
                     - dot!(|m| (&lowered[m][(j, l)], &christoffel[m][(i, k)]));
                 (linear * 0.5 + quadratic) * reciprocal
-            },);
+            });
             Self { metric, inverse, determinant, christoffel, dual_riemann }
-        },)
+        })
     }
 
     /// R = 2 g_ab Sᵃᵇ / det g
@@ -58,8 +58,8 @@ impl<S: Scalar> Geometry<S> {
             // Ric = G + ½ R g
             let (half_scalar, g) = (connection.scalar_curvature() * 0.5, &connection.metric);
             let minus_einstein = connection.dual_riemann.sandwiched(g);
-            symmetric!(|i, j| g[(i, j)].times(&half_scalar) - minus_einstein[(i, j)],)
-        },);
+            symmetric!(|i, j| g[(i, j)].times(&half_scalar) - minus_einstein[(i, j)])
+        });
         Self { connection, ricci }
     }
 }

@@ -87,7 +87,7 @@ fn linearised_and_adjoint_are_adjoint() {
 }
 
 #[test]
-fn spin_components_survive_the_trip_to_cartesian_axes_and_back() {
+fn spin_components_survive_the_trip_to_a_chart_and_back() {
     let part = |text| Some(function(text));
     let components = SpinComponents {
         lapse: function("1.3"),
@@ -95,8 +95,22 @@ fn spin_components_survive_the_trip_to_cartesian_axes_and_back() {
         gamma0: function("5"),
         gamma2: [part("0.7"), part("0.4")],
     };
-    let chart = Chart::<f64, 1> { axes: local_axes(0.8, 2.0), ..Chart::on_sphere(2.0, Coordinates::Cartesian) };
+    let chart = Chart::<f64, 1> { axes: local_axes(0.8, 2.0), ..Chart::on_sphere(2.0, Coordinates::Polar) };
     let parts = spin_parts(&components.deviation(&chart).map(Jet::value).plus_flat(), 2.0);
     let expected = [(1.3, 0.0), (0.2, -0.1), (5.0, 0.0), (0.7, 0.4)];
     assert!(parts.iter().zip(expected).all(|(z, (re, im))| (z.re - re).abs() < 1e-14 && (z.im - im).abs() < 1e-14));
+}
+
+#[test]
+fn flat_space_in_ellipsoidal_spin_components_has_no_curvature() {
+    // δ + k dz², with dz = cos ϑ dρ − ρ sin ϑ dϑ and k = 3.
+    let part = |text| Some(function(text));
+    let components = SpinComponents {
+        lapse: function("2/sqrt(1 + 3*sin(theta)^2)"),
+        shift: [part("-3*rho*sin(theta)*cos(theta)/sqrt(2)"), None],
+        gamma0: function("rho^2*(1 + 1.5*sin(theta)^2)"),
+        gamma2: [part("1.5*rho^2*sin(theta)^2"), None],
+    };
+    let chart = Chart::<f64, 35> { axes: local_axes(0.8, 2.0), ..Chart::on_sphere(2.0, Coordinates::Polar) };
+    assert!(size(&geometry(&components.deviation(&chart)).ricci) < 1e-12);
 }

@@ -9,12 +9,12 @@ impl<S: Scalar> Geometry<S> {
     pub fn adjoint(&self, u: &TwoJet<S>) -> Symmetric<S> {
         let Connection { metric, inverse, christoffel, .. } = &self.connection;
         vectorized!(u.value, {
-            let hessian = symmetric!(|i, j| u.hessian[i][j] - dot!(|k| (&christoffel[k][(i, j)], &u.gradient[k])),);
+            let hessian = symmetric!(|i, j| u.hessian[i][j] - dot!(|k| (&christoffel[k][(i, j)], &u.gradient[k])));
             let laplacian = inverse.contract(&hessian);
             symmetric!(
                 |i, j| hessian[(i, j)] - metric[(i, j)].times_plus(&laplacian, &self.ricci[(i, j)].times(&u.value)),
             )
-        },)
+        })
     }
 }
 
@@ -45,8 +45,8 @@ impl<T: Scalar> Geometry<Jet<T, 1>> {
         vectorized!(zero, {
             let nothing = Symmetric::isotropic(Jet::constant(zero));
             let lowered: [_; 10] = array!(nothing, |a| {
-                self.adjoint(&Jet::<T, 10>(array!(zero, |k| zero.lift(f64::from(k == a)),)).expand())
-            },);
+                self.adjoint(&Jet::<T, 10>(array!(zero, |k| zero.lift(f64::from(k == a)))).expand())
+            });
             let volume = self.connection.determinant.value().root();
             let mut form = [[zero; 10]; 10];
             for a in 0..10 {
@@ -57,6 +57,6 @@ impl<T: Scalar> Geometry<Jet<T, 1>> {
                 }
             }
             form
-        },)
+        })
     }
 }

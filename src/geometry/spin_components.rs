@@ -1,9 +1,8 @@
 //! A metric's spin-weighted components, on the frame m = (e_ϑ − i e_φ)/√2 of the unit sphere.
 
-use super::tensor::{Symmetric, symmetric};
-use super::{Chart, Function};
+use super::{Chart, Function, Symmetric};
 use crate::formula::Symmetry;
-use crate::spectral::{Complex64, Jet, Scalar, dot, triple};
+use crate::spectral::{Complex64, Jet, Scalar, triple};
 use std::f64::consts::SQRT_2;
 
 /// g = N² dρ² + γ_IJ (dxᴵ + Nᴵ dρ)(dxᴶ + Nᴶ dρ). Parts that are `None` are zero.
@@ -33,28 +32,28 @@ impl SpinComponents {
         spinning.fold(self.lapse.symmetry().max(self.gamma0.symmetry()), Symmetry::max)
     }
 
-    /// g − δ in the chart's axes, off the z axis.
+    /// g − δ in a polar chart, off the z axis.
     pub(super) fn deviation<T: Scalar, const N: usize>(&self, chart: &Chart<T, N>) -> Symmetric<Jet<T, N>> {
+        // The components on (e_ϑ, e_φ) of the unit sphere.
         let (point, inverse) = (chart.point(), chart.radius.inverse());
-        let part = |f: &Option<Function>, scale| f.as_ref().map_or(inverse.lift(0.0), |f| f.at(&point) * scale);
-        let [rt, rp] = self.shift.each_ref().map(|f| part(f, inverse * SQRT_2));
-        let [plus, tp] = self.gamma2.each_ref().map(|f| part(f, inverse * inverse));
-        let trace = self.gamma0.at(&point) * inverse * inverse;
+        let part = |f: &Option<Function>| f.as_ref().map_or(inverse.lift(0.0), |f| f.at(&point));
+        let ([rt, rp], [plus, tp]) =
+            (self.shift.each_ref().map(|f| part(f) * SQRT_2), self.gamma2.each_ref().map(part));
+        let trace = self.gamma0.at(&point);
         let (tt, pp) = (trace + plus, trace - plus);
         let shift_square = (rt * rt * pp - rt * rp * tp * 2.0 + rp * rp * tt) * (tt * pp - tp * tp).inverse();
         let rr = self.lapse.at(&point).power(2.0) + shift_square;
-        let in_frame = Symmetric([tt + -1.0, tp, rt, pp + -1.0, rp, rr + -1.0]);
 
-        let cross = |a: &[Jet<T, N>; 3], b: &[Jet<T, N>; 3]| {
-            triple!(|i| a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3])
-        };
-        let radial = chart.local.map(|x| x * inverse);
-        let around = cross(&triple!(|a| inverse.lift(chart.axes[a][2])), &radial);
-        let cosecant = dot!(|a| (&around[a], &around[a])).root().inverse();
-        let azimuthal = around.map(|x| x * cosecant);
-        let frame = [cross(&azimuthal, &radial), azimuthal, radial];
-        let half = triple!(|a| triple!(|j| dot!(|b| (&in_frame[(a, b)], &frame[b][j]))));
-        symmetric!(|i, j| dot!(|a| (&frame[a][i], &half[a][j])))
+        // With p = n + e₃, the chart's unit tangents are eᵢ − pᵢ p/p₃, and e_ϑ points down the global z axis.
+        let p = triple!(|a| chart.local[a] * inverse + f64::from(a == 2));
+        let height = (p[0] * chart.axes[0][2] + p[1] * chart.axes[1][2] + p[2] * chart.axes[2][2]) * p[2].inverse();
+        let [x, y] = [0, 1].map(|i| p[i] * height + -chart.axes[i][2]);
+        let (cosecant, scale) =
+            ((x * x + y * y).power(-0.5), p[2] * Jet::constant((chart.radius.value() * 2.0).inverse()));
+        let [cos, sin] = [x, y].map(|part| part * cosecant * scale);
+        let (mean, cos_twice, sin_twice) = (trace * scale * scale + -1.0, cos * cos - sin * sin, cos * sin * 2.0);
+        let (stretch, shear) = (plus * cos_twice - tp * sin_twice, plus * sin_twice + tp * cos_twice);
+        Symmetric([mean + stretch, shear, rt * cos - rp * sin, mean - stretch, rt * sin + rp * cos, rr + -1.0])
     }
 }
 

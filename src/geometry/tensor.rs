@@ -61,7 +61,7 @@ impl<S: Scalar> Symmetric<S> {
     #[inline(always)]
     pub fn sandwiched(&self, m: &Self) -> Self {
         let half = triple!(|i| triple!(|l| dot!(|k| (&m[(i, k)], &self[(k, l)]))));
-        symmetric!(|i, j| dot!(|l| (&half[i][l], &m[(l, j)])),)
+        symmetric!(|i, j| dot!(|l| (&half[i][l], &m[(l, j)])))
     }
 
     /// The cofactors, and the determinant.
@@ -70,7 +70,7 @@ impl<S: Scalar> Symmetric<S> {
         let cofactors = symmetric!(|a, b| {
             let ((i, j), (k, l)) = (others(a), others(b));
             self[(i, k)].times(&self[(j, l)]) - self[(i, l)].times(&self[(j, k)])
-        },);
+        });
         (cofactors, dot!(|k| (&self[(0, k)], &cofactors[(0, k)])))
     }
 }

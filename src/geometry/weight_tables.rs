@@ -91,26 +91,27 @@ fn complex(profile: &Profile, radii: &[f64], radius: f64) -> Result<Vec<WeightTe
     let (Weight { alpha, beta, .. }, shell) = (profile.weight, profile.shell);
     Scheme::check_contour(profile.weight, radius)?;
     let contour = || (0..SAMPLES).map(|j| shell.radius(ellipse_point(radius, j, SAMPLES)));
-    let weights: Vec<Complex64> = contour().map(|rho| profile.weight(rho)).collect();
+    let weight_terms: Vec<_> =
+        contour().map(|rho| profile.weight(Jet::<_, 35>::coordinate(rho, 0)).along_first_axis()).collect();
+    let order = |k: usize| weight_terms.iter().map(|terms| terms[k]).collect::<Vec<Complex64>>();
     let edges: Vec<Complex64> = contour().map(|rho| shell.depths(rho)).map(|(left, right)| left * right).collect();
     // Both bases are real and positive above the middle of the shell, a quarter of the way round.
-    let [edge_logs, weight_logs] = [&edges, &weights].map(|bases| continuous_logarithms(bases, SAMPLES / 4));
+    let [edge_logs, weight_logs] = [edges, order(0)].map(|bases| continuous_logarithms(&bases, SAMPLES / 4));
     let envelopes =
         edge_logs.iter().zip(weight_logs).map(|(n, w)| (n * alpha + w * beta).exp() * profile.normalisation());
-    // Derivatives come from the coefficients, less their noise: on the contour the poles would cancel badly.
     let series = |samples: Vec<Complex64>| {
         let noise = 2.0 * f64::EPSILON * samples.iter().map(|z| z.norm()).fold(0.0, f64::max);
         let mut coefficients = coefficients_from_samples(samples, radius);
         let is_signal = |&n: &usize| coefficients[n].abs() > noise * radius.powi(-(n as i32));
         coefficients.truncate((0..coefficients.len()).rfind(is_signal).map_or(1, |last| last + 8));
-        let mut next = Chebyshev::new(coefficients);
-        std::array::from_fn::<_, 5, _>(|k| {
-            let slope =
-                next.derivative().coefficients().iter().map(|c| c * 2.0 / shell.width() / (k + 1) as f64).collect();
-            std::mem::replace(&mut next, Chebyshev::new(slope))
-        })
+        Chebyshev::new(coefficients)
     };
-    let (envelope, weight) = (series(envelopes.collect()), series(weights));
+    // The envelope's derivatives come from its coefficients: on the contour their poles would cancel badly.
+    let (weight, mut next) = (std::array::from_fn(|k| series(order(k))), series(envelopes.collect()));
+    let envelope = std::array::from_fn(|k| {
+        let slope = next.derivative().coefficients().iter().map(|c| c * 2.0 / shell.width() / (k + 1) as f64).collect();
+        std::mem::replace(&mut next, Chebyshev::new(slope))
+    });
     let at = |series: &[Chebyshev; 5], rho: f64| series.each_ref().map(|f| f.at(shell.nu(rho)));
     let table: Vec<_> =
         radii.iter().map(|&rho| WeightTerms { weight: at(&weight, rho), envelope: at(&envelope, rho) }).collect();

@@ -131,7 +131,7 @@ pub fn framed(
     mesh.x_labels(7).y_labels(8).set_all_tick_mark_size(4 * UNIT).axis_style(thin).bold_line_style(faint);
     mesh.label_style(font(11)).axis_desc_style(font(13)).x_desc(x_label).y_desc(y_label).draw()?;
     fill(&mut chart)?;
-    Ok(chart.plotting_area().draw(&Rectangle::new([(x.low, y.low), (x.high, y.high)], thin))?)
+    Ok(chart.plotting_area().draw(&Rectangle::new([(x.low, y.high), (x.high, y.low)], thin))?)
 }
 
 /// Panels that have no rows are left out.

@@ -130,7 +130,7 @@ pub(crate) fn real_harmonic_sums<T: Scalar, const N: usize>(
                 (previous, legendre) = (legendre, z.times_plus(&legendre, &(previous * -below)) * above.recip());
                 below = above;
             }
-        },);
+        });
         for j in 0..=Jet::<T, N>::ORDER {
             sums[j] = cos_sums[j].times_plus(&cos, &sin_sums[j].times_plus(&sin, &sums[j]));
         }

@@ -127,13 +127,13 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
         jet!(self.0[0], |k| {
             let (source, power) = DERIVATIVES[axis][k];
             if source < N { self.0[source] * power } else { self.0[0].lift(0.0) }
-        },)
+        })
     }
 
     /// The first `M` terms.
     #[inline(always)]
     pub(crate) fn truncated<const M: usize>(&self) -> Jet<T, M> {
-        jet!(self.0[0], |k| self.0[k],)
+        jet!(self.0[0], |k| self.0[k])
     }
 
     /// The function and its first two derivatives, each as a jet two orders shorter.
@@ -147,7 +147,7 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
                 gradient: [self.derivative(0), self.derivative(1), self.derivative(2)],
                 hessian: [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]],
             }
-        },)
+        })
     }
 
     #[inline(always)]
@@ -156,13 +156,13 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
             let (middle, first) = DERIVATIVES[a][k];
             let (source, second) = DERIVATIVES[b][middle];
             self.0[source] * (first * second)
-        },))
+        }))
     }
 
     /// `self * factor + addend` for a factor that does not vary.
     #[inline(always)]
     pub(crate) fn scaled_plus(&self, factor: T, addend: &Self) -> Self {
-        jet!(factor, |k| self.0[k].times_plus(&factor, &addend.0[k]),)
+        jet!(factor, |k| self.0[k].times_plus(&factor, &addend.0[k]))
     }
 
     /// `self * factor`, plus `addend` if `ADD`. It is unrolled, so that every index is a constant.
@@ -246,7 +246,7 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
             for (sum, term) in self.0.iter_mut().zip(&a) {
                 *sum = *sum + *term;
             }
-        },);
+        });
     }
 
     /// The binomial series of xᵖ, given the value `leading` = x₀ᵖ.
@@ -258,7 +258,7 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
                 taylor[k] = taylor[k - 1] * inverse * ((p + 1.0 - k as f64) / k as f64);
             }
             taylor
-        },);
+        });
         self.compose(&taylor)
     }
 }
@@ -270,11 +270,11 @@ impl<T: Scalar, const N: usize> Scalar for Jet<T, N> {
     }
 
     fn inverse(self) -> Self {
-        self.binomial(-1.0, vectorized!(self, self.value().inverse(),))
+        self.binomial(-1.0, vectorized!(self, self.value().inverse()))
     }
 
     fn root(self) -> Self {
-        self.binomial(0.5, vectorized!(self, self.value().root(),))
+        self.binomial(0.5, vectorized!(self, self.value().root()))
     }
 
     fn apply(self, f: Elementary) -> Self {
@@ -328,7 +328,7 @@ impl<T: Scalar, const N: usize> Add for Jet<T, N> {
     type Output = Self;
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        jet!(self.0[0], |k| self.0[k] + other.0[k],)
+        jet!(self.0[0], |k| self.0[k] + other.0[k])
     }
 }
 
@@ -336,7 +336,7 @@ impl<T: Scalar, const N: usize> Sub for Jet<T, N> {
     type Output = Self;
     #[inline(always)]
     fn sub(self, other: Self) -> Self {
-        jet!(self.0[0], |k| self.0[k] - other.0[k],)
+        jet!(self.0[0], |k| self.0[k] - other.0[k])
     }
 }
 
@@ -360,7 +360,7 @@ impl<T: Scalar, const N: usize> Add<f64> for Jet<T, N> {
     type Output = Self;
     #[inline(always)]
     fn add(mut self, constant: f64) -> Self {
-        self.0[0] = vectorized!(self, self.0[0] + constant,);
+        self.0[0] = vectorized!(self, self.0[0] + constant);
         self
     }
 }
@@ -369,7 +369,7 @@ impl<T: Scalar, const N: usize> Mul<f64> for Jet<T, N> {
     type Output = Self;
     #[inline(always)]
     fn mul(self, factor: f64) -> Self {
-        jet!(self.0[0], |k| self.0[k] * factor,)
+        jet!(self.0[0], |k| self.0[k] * factor)
     }
 }
 

@@ -170,15 +170,15 @@ impl<const N: usize> SphereJets<N> {
                     sum[entry.monomial] = value.times_plus(&zero.lift(entry.factor), &sum[entry.monomial]);
                 }
             }
-            Jet(array!(zero, |k| sum[k] * zero.load(&fields.power(-(degree(k) as isize))[lane..]),))
-        },)
+            Jet(array!(zero, |k| sum[k] * zero.load(&fields.power(-(degree(k) as isize))[lane..])))
+        })
     }
 
     /// The transpose of [`Self::jet`]: overwrites the point's fields with the pull-back of `dual`.
     #[inline(always)]
     pub fn set_dual<T: Lanes>(&self, fields: &mut TermFields, point: usize, lane: usize, dual: &[T; N]) {
         let zero = dual[0].lift(0.0);
-        let dual: [T; N] = array!(zero, |k| dual[k] * zero.load(&fields.power(-(degree(k) as isize))[lane..]),);
+        let dual: [T; N] = array!(zero, |k| dual[k] * zero.load(&fields.power(-(degree(k) as isize))[lane..]));
         for (spin, values) in self.spins.iter().zip(&mut fields.by_spin) {
             let row = &mut values[point * spin.row()..][..spin.row()];
             for column in row.chunks_exact_mut(LANES) {

@@ -45,6 +45,7 @@ pub fn summary(outcome: &Outcome) -> Table {
     });
     table = table.with("background_curvature", [outcome.background_curvature]).within(loosened(curvature));
     table = table.with("initial_residual", [outcome.initial_residual]).within(curvature);
+    table = table.with("least_determinant", [outcome.least_determinant]).within(loosened(Tolerance::new(1e-5, 0.0)));
     if let Some(part) = outcome.kernel_part {
         // It is the integral of a residual over the shell, against a function of about the size of 1/width.
         table = table

@@ -120,11 +120,18 @@ impl Table {
         self
     }
 
-    /// Puts a constant column in front for each axis, unless a column has its name.
+    /// Puts a constant column in front for each axis, unless a column has its name. An axis of mappings
+    /// also gives `axis.key` for each of its numbers.
     pub fn at_point(mut self, point: &BTreeMap<String, serde_json::Value>) -> Self {
-        let axes = point.iter().filter(|(axis, _)| self.column(axis).is_err());
-        let axes =
-            axes.fold(Self::default(), |axes, (axis, value)| axes.with(axis, vec![Cell::from(value); self.rows()]));
+        let mut axes = Self::default();
+        for (axis, value) in point {
+            let numbers = value.as_object().into_iter().flatten().filter(|(_, part)| part.is_number());
+            let parts =
+                [(axis.clone(), value)].into_iter().chain(numbers.map(|(key, part)| (format!("{axis}.{key}"), part)));
+            for (name, value) in parts.filter(|(name, _)| self.column(name).is_err()) {
+                axes = axes.with(&name, vec![Cell::from(value); self.rows()]);
+            }
+        }
         self.columns.splice(0..0, axes.columns);
         self
     }

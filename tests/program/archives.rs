@@ -1,0 +1,146 @@
+//! Archives, honest and otherwise.
+
+use crate::sandbox::{SMALL_GLUE, Sandbox, finish};
+use serde_json::Value;
+use sha2::{Digest, Sha256};
+use std::collections::BTreeMap;
+use std::io::{Read, Write};
+use zip::write::SimpleFileOptions;
+
+type Files = BTreeMap<String, Vec<u8>>;
+
+fn unzip(sandbox: &Sandbox, name: &str) -> Files {
+    let mut zip = zip::ZipArchive::new(std::fs::File::open(sandbox.path(name)).unwrap()).unwrap();
+    let member = |index| {
+        let (mut file, mut bytes) = (zip.by_index(index).ok()?, Vec::new());
+        file.read_to_end(&mut bytes).unwrap();
+        Some((file.name().unwrap().into_owned(), bytes))
+    };
+    (0..).map_while(member).collect()
+}
+
+/// Writes `x.zip`.
+fn rezip(sandbox: &Sandbox, files: &Files) -> zip::ZipWriter<std::fs::File> {
+    let mut zip = zip::ZipWriter::new(std::fs::File::create(sandbox.path("x.zip")).unwrap());
+    for (name, bytes) in files {
+        zip.start_file(name, SimpleFileOptions::DEFAULT.compression_method(zip::CompressionMethod::Stored)).unwrap();
+        zip.write_all(bytes).unwrap();
+    }
+    zip
+}
+
+fn repair_manifests(files: &mut Files) {
+    for (manifest, payload) in [("manifest-sha256.txt", true), ("tagmanifest-sha256.txt", false)] {
+        let listed = files.iter().filter(|(name, _)| name.starts_with("data/") == payload && !name.starts_with("tag"));
+        let text: String = listed.map(|(name, bytes)| format!("{:x}  {name}\n", Sha256::digest(bytes))).collect();
+        files.insert(manifest.into(), text.into());
+    }
+}
+
+fn archived() -> Sandbox {
+    let sandbox = Sandbox::shipped("glue");
+    sandbox.run(&format!("archive {SMALL_GLUE} --output a.zip")).ok();
+    sandbox
+}
+
+#[test]
+fn the_same_results_give_the_same_bytes_and_can_be_restored() {
+    let (sandbox, other) = (archived(), archived());
+    assert!(sandbox.tree(".")["a.zip"] == other.tree(".")["a.zip"]);
+    let folder = sandbox.path("").parent().unwrap().to_str().unwrap().to_owned() + "/";
+    assert!(unzip(&sandbox, "a.zip").values().all(|bytes| !String::from_utf8_lossy(bytes).contains(&folder)));
+    sandbox.run("verify a.zip --recompute").ok().says("iterate: identical").says("index.html: identical");
+    finish(sandbox.shell("HARNESS_SIMD=off \"$HARNESS\" verify a.zip --recompute")).ok().says("iterate: within tolerance");
+
+    let before = sandbox.tree("cache");
+    sandbox.run("restore a.zip").ok().says("--set radial=64");
+    assert!(sandbox.tree("cache") == before && sandbox.tree("a/reports") == sandbox.tree("reports"));
+    let rerun = |flags: &str| finish(sandbox.shell(&format!("cd a && \"$HARNESS\" run {SMALL_GLUE} --json {flags}"))).ok();
+    assert!(rerun("").with_status("ran").is_empty());
+    assert_eq!(rerun("--set tolerance=1e-6").with_status("ran"), ["iterate"]);
+    sandbox.run("restore a.zip").exits(2).says("not empty");
+}
+
+#[test]
+fn every_changed_missing_or_extra_file_is_named() {
+    let sandbox = archived();
+    let files = unzip(&sandbox, "a.zip");
+    let verify = |change: &dyn Fn(&mut Files)| {
+        let mut files = files.clone();
+        change(&mut files);
+        rezip(&sandbox, &files).finish().unwrap();
+        sandbox.run("verify x.zip")
+    };
+    verify(&|_| ()).ok();
+    for (k, (name, bytes)) in files.iter().enumerate() {
+        let ended = verify(&|files| files.get_mut(name).unwrap()[k * 7919 % bytes.len()] ^= 1).exits(1);
+        ended.says(if name.starts_with("tag") { "does not verify" } else { name });
+    }
+    for place in 0..files["tagmanifest-sha256.txt"].len() {
+        verify(&|files| files.get_mut("tagmanifest-sha256.txt").unwrap()[place] ^= 1).exits(1);
+    }
+    verify(&|files| drop(files.remove("data/report/summary.csv"))).exits(1).says("missing: data/report/summary.csv");
+    verify(&|files| drop(files.insert("data/more".into(), Vec::new()))).exits(1).says("extra: data/more");
+    let repaired = |name: &str, from: &str, to: &str| {
+        verify(&|files| {
+            files.insert(name.into(), String::from_utf8_lossy(&files[name]).replacen(from, to, 1).into());
+            repair_manifests(files);
+        })
+    };
+    repaired("data/report/summary.csv", "116", "117").exits(1).says("changed: data/report/summary.csv");
+    repaired("data/harness.json", "\"radial\": 64", "\"radial\": 65").exits(1).says("key: that of basis");
+    repaired("data/experiment/glue.yaml", "mass: 2", "mass: 3").exits(1).says("does not describe the archived background");
+    repaired("data/report/index.html", "1.16", "1.17").ok();
+    sandbox.run("verify x.zip --recompute").exits(1).says("index.html: different");
+}
+
+/// The forger changes δM in the cache, mends its hash there, and lets the program make all other hashes and keys.
+#[test]
+fn a_forged_mass_passes_the_plain_check_and_fails_recomputation() {
+    let sandbox = Sandbox::shipped("glue");
+    let run = sandbox.run(&format!("run {SMALL_GLUE} --json")).ok();
+    let delta_mass = run.results("iterate")["delta_mass"].as_f64().unwrap();
+    let folder = format!("cache/entries-v1/{}", run.stages().iter().find(|s| s["name"] == "iterate").unwrap()["key"].as_str().unwrap());
+    let mut bytes = sandbox.tree(&folder)["summary.parquet"].clone();
+    while let Some(place) = bytes.windows(8).position(|window| window == delta_mass.to_le_bytes()) {
+        bytes[place..place + 8].copy_from_slice(&(delta_mass * 1.000001).to_le_bytes());
+    }
+    sandbox.write(&format!("{folder}/summary.parquet"), &bytes);
+    let mut manifest: Value = serde_json::from_str(&sandbox.read(&format!("{folder}/.harness-manifest"))).unwrap();
+    manifest["outputs"]["summary.parquet"]["hash"] = blake3::hash(&bytes).to_string().into();
+    let listed = manifest["outputs"].as_object().unwrap().iter().map(|(name, file)| format!("\"{name}\":{{\"size\":{},\"hash\":{}}}", file["size"], file["hash"]));
+    manifest["content"] = blake3::hash(format!("{{{}}}", listed.collect::<Vec<_>>().join(",")).as_bytes()).to_string().into();
+    sandbox.write(&format!("{folder}/.harness-manifest"), manifest.to_string());
+
+    assert_eq!(sandbox.run(&format!("archive {SMALL_GLUE} --json --output a.zip")).ok().with_status("ran"), ["results", "figure"]);
+    sandbox.run("verify a.zip").ok();
+    sandbox.run("verify a.zip --recompute").exits(1).says("iterate: different (summary.parquet: `delta_mass`").says("solve: identical");
+}
+
+#[test]
+fn a_strangers_archive_runs_nothing_and_stays_in_its_folder() {
+    let sandbox = Sandbox::with("name: e\nparams: {n: 1}\nstages:\n  s: {kind: command, with: {run: ./tool $n > out, files: [tool], outputs: [out]}}");
+    sandbox.write("tool", "#!/bin/sh\necho >> $SANDBOX/trace; echo $1\n");
+    finish(sandbox.shell("chmod +x tool; \"$HARNESS\" archive e.yaml --output a.zip && rm trace")).ok();
+    sandbox.run("verify a.zip").ok();
+    sandbox.run("verify a.zip --recompute").exits(2).says("--allow-commands");
+    sandbox.run("restore a.zip").ok();
+    sandbox.run("run a/e.yaml --cache a/cache").ok();
+    sandbox.run("run a/e.yaml --cache a/cache --set n=2").exits(1).says("--allow-commands");
+    assert!(!sandbox.path("trace").exists());
+    sandbox.run("run a/e.yaml --cache a/cache --set n=2 --allow-commands").ok();
+    sandbox.run("verify a.zip --recompute --allow-commands").ok().says("s: identical");
+
+    let files = unzip(&sandbox, "a.zip");
+    for name in ["../escape", "data/../../escape", sandbox.path("escape").to_str().unwrap(), "data\\..\\escape"] {
+        rezip(&sandbox, &files.clone().into_iter().chain([(name.into(), vec![1])]).collect()).finish().unwrap();
+        sandbox.run("restore x.zip").exits(2).says("stays inside its folder");
+    }
+    let mut linked = rezip(&sandbox, &files);
+    linked.add_symlink("data/link", "..", SimpleFileOptions::DEFAULT).unwrap();
+    linked.finish().unwrap();
+    sandbox.run("restore x.zip").exits(2).says("is a link");
+    sandbox.run("restore a.zip x --max-size 1K").exits(2).says("past the limit");
+    sandbox.run("verify e.yaml").exits(2).says("not a readable zip");
+    assert!(!sandbox.path("x").exists() && !sandbox.path("escape").exists());
+}

@@ -1,0 +1,84 @@
+//! The `command` kind.
+
+use crate::sandbox::Sandbox;
+
+#[test]
+fn values_arrive_as_variables_and_inputs_in_order() {
+    let sandbox = Sandbox::with(
+        r#"
+name: e
+params: {word: "$(touch $SANDBOX/spliced); ' \"", unused: 1}
+stages:
+  each:
+    kind: command
+    sweep: {n: {from: 1, to: 100, count: 3, scale: log}}
+    with: {run: 'printf "%s %s\n" "$n" "${word}" > out', outputs: [out]}
+  all:
+    kind: command
+    needs: [each]
+    gather: [n]
+    with: {run: 'mkdir d; cat data/head inputs/each/*/out > d/all', files: [data/head], outputs: [d]}
+"#,
+    );
+    sandbox.write("data/head", "top\n");
+    sandbox.run("run e.yaml").ok();
+    let line = |n| format!("{n} $(touch $SANDBOX/spliced); ' \"\n");
+    assert_eq!(sandbox.read("reports/e/all/d/all"), format!("top\n{}{}{}", line(1), line(10), line(100)));
+    assert!(!sandbox.path("spliced").exists());
+    assert!(sandbox.run("run e.yaml --json --set unused=2").ok().with_status("ran").is_empty());
+    sandbox.write("data/head", "new\n");
+    sandbox.run("explain e.yaml").ok().says("all would run: the file `data/head` changed");
+}
+
+#[test]
+fn writing_to_an_input_harms_nothing_and_equal_bytes_stop_the_ripple() {
+    let sandbox = Sandbox::with(
+        "name: e
+stages:
+  a: {kind: command, with: {run: echo one > out, outputs: [out], version: cat tool}}
+  b: {kind: command, needs: [a], with: {run: echo harm >> inputs/a/out; echo hello}}",
+    );
+    sandbox.write("tool", "1.0");
+    sandbox.run("run e.yaml").ok();
+    sandbox.run("cache check").ok();
+    sandbox.run("show e.yaml b --log").ok().says("hello");
+    sandbox.write("tool", "2.0");
+    sandbox.run("explain e.yaml").ok().says("`cat tool` changed from 1.0 to 2.0");
+    assert_eq!(sandbox.run("run e.yaml --json").ok().with_status("ran"), ["a"]);
+    assert_eq!(sandbox.read("reports/e/a/out"), "one\n");
+}
+
+#[test]
+fn failures_keep_their_logs_and_keep_going_finishes_the_rest() {
+    let sandbox = Sandbox::with(
+        "name: e
+stages:
+  fails: {kind: command, with: {run: echo why >&2; exit 3}}
+  after: {kind: command, needs: [fails], with: {run: 'true'}}
+  slow: {kind: command, with: {run: sleep 100, timeout: 0.2}}
+  forgets: {kind: command, with: {run: 'true', outputs: [out]}}
+  fine: {kind: command, with: {run: echo}}",
+    );
+    assert_eq!(sandbox.run("run e.yaml --json --jobs 1").exits(1).says("| why").with_status("skipped").len(), 4);
+    let ended = sandbox.run("run e.yaml --json --keep-going").exits(1).says("timed out").says("did not write its output `out`");
+    assert_eq!([ended.with_status("ran"), ended.with_status("skipped")], [["fine"], ["after"]]);
+    assert_eq!(sandbox.read("reports/e/fails/failed.log"), "why\n");
+}
+
+#[test]
+fn the_scheduler_keeps_to_its_cores_and_its_memory() {
+    let most_at_once = |resources: &str, flags: &str| {
+        let run = "echo + >> $SANDBOX/trace; sleep 0.3; echo - >> $SANDBOX/trace";
+        let sandbox = Sandbox::with(&format!("{{name: e, stages: {{s: {{kind: command, sweep: {{n: [1, 2, 3, 4, 5, 6]}}, resources: {resources}, with: {{run: '{run}'}}}}}}}}"));
+        sandbox.run(&format!("run e.yaml {flags}")).ok();
+        let trace = sandbox.read("trace");
+        let running = trace.lines().scan(0, |count, line| {
+            *count += if line == "+" { 1 } else { -1 };
+            Some(*count)
+        });
+        running.max().unwrap()
+    };
+    assert!((2..=3).contains(&most_at_once("{}", "--jobs 3")));
+    assert!(most_at_once("{cores: 2}", "--jobs 4") <= 2);
+    assert_eq!(most_at_once("{memory: 600M}", "--jobs 4 --memory 1G"), 1);
+}

@@ -1,0 +1,142 @@
+//! After any fault, the next run gives the bytes of a clean one.
+
+use crate::sandbox::{Sandbox, finish, interrupt, wait_until};
+use proptest::prelude::*;
+use proptest::test_runner::TestRunner;
+use proptest::strategy::ValueTree;
+use std::time::{Duration, Instant};
+
+const PIPELINE: &str = "name: e
+stages:
+  b: {kind: background, with: {shell: [1, 2], psi: 1 + rho/9}}
+  each:
+    kind: command
+    needs: [b]
+    sweep: {n: {from: 1, to: 12, count: 12}}
+    with: {run: 'echo $n >> $SANDBOX/trace; seq $n 9999 > out; seq 5000 >> out', outputs: [out]}
+  all: {kind: command, needs: [each], gather: [n], with: {run: cat inputs/each/*/out > out, outputs: [out]}}
+  table: {kind: analyse, needs: [b]}
+";
+
+const GATED: &str = "name: e
+stages:
+  quick: {kind: command, with: {run: echo > out, outputs: [out]}}
+  gated:
+    kind: command
+    needs: [quick]
+    with: {run: '[ -e $SANDBOX/open ] || { sleep 120 & echo $! > $SANDBOX/pid; wait; }'}
+";
+
+/// Seeded numbers in [0, 1).
+fn fractions(count: usize) -> Vec<f64> {
+    prop::collection::vec(0.0..1.0, count).new_tree(&mut TestRunner::deterministic()).unwrap().current()
+}
+
+/// A sandbox that has had a clean run, and how long that took.
+fn clean() -> (Sandbox, Duration) {
+    let (sandbox, start) = (Sandbox::with(PIPELINE), Instant::now());
+    sandbox.run("run e.yaml").ok();
+    (sandbox, start.elapsed())
+}
+
+#[track_caller]
+fn recovers(sandbox: &Sandbox, clean: &Sandbox) {
+    sandbox.run("run e.yaml").ok();
+    assert!(sandbox.tree("reports") == clean.tree("reports"));
+    assert!(sandbox.tree("cache/entries-v1") == clean.tree("cache/entries-v1"));
+}
+
+#[test]
+fn killed_at_random_moments() {
+    let ((clean, duration), mut cut_short) = (clean(), 0);
+    for moments in fractions(60).chunks(2) {
+        let sandbox = Sandbox::with(PIPELINE);
+        for &moment in moments {
+            let mut child = sandbox.start("run e.yaml");
+            std::thread::sleep(duration.mul_f64(moment * moment));
+            child.kill().unwrap();
+            cut_short += usize::from(child.wait().unwrap().code().is_none());
+        }
+        recovers(&sandbox, &clean);
+    }
+    assert!(cut_short >= 5);
+}
+
+#[test]
+fn truncated_flipped_and_deleted_files() {
+    let ((clean, _), (sandbox, _)) = (clean(), clean());
+    let files = clean.tree("cache/entries-v1").into_iter().filter(|(_, bytes)| !bytes.is_empty());
+    for (k, ((name, mut bytes), fraction)) in files.zip(fractions(100)).enumerate() {
+        let (name, place) = (format!("cache/entries-v1/{name}"), (fraction * bytes.len() as f64) as usize);
+        if k % 3 == 0 { bytes.truncate(place) } else { bytes[place] ^= 1 << (k % 8) }
+        sandbox.write(&name, bytes);
+        sandbox.run("cache check").exits(1).says("damaged");
+        if k % 5 == 0 {
+            std::fs::remove_file(sandbox.path(&name)).unwrap();
+        }
+        sandbox.write("reports/e/all/out", "edited");
+        recovers(&sandbox, &clean);
+    }
+}
+
+#[test]
+fn writes_that_fail() {
+    let (clean, _) = clean();
+    for blocks in [0, 1, 8, 64, 400] {
+        let sandbox = Sandbox::with(PIPELINE);
+        finish(sandbox.shell(&format!("ulimit -f {blocks}; exec \"$HARNESS\" run e.yaml"))).exits(1);
+        recovers(&sandbox, &clean);
+    }
+    let sandbox = Sandbox::with(PIPELINE);
+    sandbox.write("file", "");
+    sandbox.run("run e.yaml --cache file/below").exits(1).says("file/below");
+}
+
+#[test]
+fn four_runs_on_one_cache_compute_each_key_once() {
+    let (clean, _) = clean();
+    for _ in 0..5 {
+        let sandbox = Sandbox::with(PIPELINE);
+        let runs = [(); 4].map(|()| sandbox.start("run e.yaml --json"));
+        assert_eq!(runs.map(|run| finish(run).ok().with_status("ran").len()).iter().sum::<usize>(), 15);
+        assert_eq!(sandbox.read("trace").lines().count(), 12);
+        assert!(sandbox.tree("reports") == clean.tree("reports"));
+        assert_eq!(sandbox.run("log").ok().out.lines().count(), 5);
+    }
+}
+
+fn is_running(pid: &str) -> bool {
+    std::fs::read_to_string(format!("/proc/{}/stat", pid.trim())).is_ok_and(|stat| !stat.contains(") Z"))
+}
+
+#[test]
+fn ctrl_c_takes_the_children_along_and_keeps_finished_work() {
+    let sandbox = Sandbox::with(GATED);
+    let run = sandbox.start("run e.yaml");
+    wait_until("the command", || sandbox.read("pid").ends_with('\n'));
+    interrupt(&run);
+    finish(run).exits(130);
+    wait_until("its child's end", || !is_running(&sandbox.read("pid")));
+    sandbox.write("open", "");
+    assert_eq!(sandbox.run("run e.yaml --json").ok().with_status("ran"), ["gated"]);
+}
+
+#[test]
+fn collection_spares_live_runs_and_strangers_and_a_dead_run_blocks_nobody() {
+    let sandbox = Sandbox::with(GATED);
+    let mut run = sandbox.start("run e.yaml");
+    wait_until("the command", || sandbox.read("pid").ends_with('\n'));
+    sandbox.run("cache gc --max-size 0").ok().says("removed 0 entries");
+    run.kill().and_then(|()| run.wait()).unwrap();
+    sandbox.write("open", "");
+    assert_eq!(sandbox.run("run e.yaml --json").ok().with_status("ran"), ["gated"]);
+    finish(sandbox.shell("kill $(cat pid)")).ok();
+
+    let strangers = ["cache/notes.txt".into(), "cache/entries-v1/mine/file".into(), format!("cache/entries-v1/{}/file", "a".repeat(64))];
+    strangers.iter().for_each(|name: &String| sandbox.write(name, "mine"));
+    sandbox.run("cache gc --older-than 1d").ok().says("removed 0 entries");
+    sandbox.run("cache gc --older-than 0 --dry-run").ok().says("would remove 2 entries");
+    sandbox.run("cache size").ok().says("2 entries");
+    sandbox.run("cache gc --max-size 0").ok().says("removed 2 entries");
+    assert!(strangers.iter().all(|name| sandbox.read(name) == "mine") && sandbox.tree("cache/entries-v1").len() == 2);
+}

@@ -1,0 +1,56 @@
+//! What users stored with a release must open in every later one. Add fixtures here; never change one.
+
+use crate::sandbox::{Sandbox, project};
+
+fn with_fixture(name: &str, copy: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write(copy, std::fs::read(project("tests/fixtures").join(name)).unwrap());
+    sandbox
+}
+
+#[test]
+fn solution_of_format_1() {
+    let sandbox = with_fixture("solution-v1.parquet", "s.parquet");
+    let values = project("tests/fixtures/solution-v1.csv");
+    let found = sandbox.run(&format!("eval s.parquet --points '{}'", values.display())).ok().rows();
+    let stored = std::fs::read_to_string(values).unwrap();
+    let stored: Vec<f64> = stored.lines().skip(1).flat_map(|line| line.split(',')).map(|cell| cell.parse().unwrap()).collect();
+    assert!(stored.len() == 9 * found.len() && found.concat().iter().zip(stored).all(|(a, b)| (a - b).abs() < 1e-14));
+
+    let solution = harness::export::read_solution(sandbox.path("s.parquet")).unwrap();
+    harness::export::write_solution(sandbox.path("t.parquet"), &solution).unwrap();
+    assert_eq!(harness::export::read_solution(sandbox.path("t.parquet")).unwrap().exterior(), solution.exterior());
+}
+
+#[test]
+fn a_damaged_solution_is_refused_or_unharmed() {
+    let sandbox = with_fixture("solution-v1.parquet", "s.parquet");
+    sandbox.write("p.csv", "20,20,20");
+    let (bytes, eval) = (sandbox.tree(".")["s.parquet"].clone(), || sandbox.run("eval s.parquet --points p.csv"));
+    let (clean, mut refusals) = (eval().ok().out, 0);
+    for place in (0..bytes.len()).step_by(bytes.len() / 40).chain((bytes.len() - 2000..bytes.len()).step_by(13)) {
+        sandbox.write("s.parquet", [&bytes[..place], &[bytes[place] ^ 0x14], &bytes[place + 1..]].concat());
+        match eval() {
+            ended if ended.code == Some(0) => assert_eq!(ended.out, clean),
+            ended => refusals += usize::from(ended.exits(2).says("s.parquet").out.is_empty()),
+        }
+    }
+    assert!(refusals > 20);
+}
+
+#[test]
+fn archive_of_format_1() {
+    let sandbox = with_fixture("archive-v1.zip", "a.zip");
+    sandbox.run("verify a.zip --recompute").ok();
+    sandbox.run("restore a.zip").ok();
+    sandbox.run("check a/glue.yaml").ok();
+    assert!(harness::export::read_solution(sandbox.path("a/reports/glue/solution.parquet")).is_ok());
+}
+
+#[test]
+fn record_of_format_1() {
+    let sandbox = with_fixture("record-v1.json", "cache/records-v1/glue/1.json");
+    sandbox.run("log").ok().says("radial=64");
+    sandbox.run("init").ok();
+    sandbox.run("explain experiments/glue.yaml").ok().says("`radial` changed from 64 to 128");
+}
