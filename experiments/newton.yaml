@@ -4,8 +4,8 @@ description: |
   Background C of Daszuta and Frauendiener (2019) is deformed by their seed u₂, times an amplitude. The
   paper prints amplitude 1. Picard's iteration fails there with both weights.
 
-  With the weight P(0), Newton's method solves it. With P(1) nothing does: continuation in the amplitude
-  stops short of it, and the second figure follows the solutions toward that end.
+  With the weight P(0), Newton's method solves it. With P(1) nothing does: as the amplitude nears 0.83
+  the determinant of the solution falls to zero, so that it stops being a metric.
 
   "Relinearised" makes each corrected metric the next background. Each such step costs the metric two
   derivatives, which is why Corvino's proof keeps the first background throughout.
@@ -20,8 +20,7 @@ params:
     - {label: P(1) × 0.5, order: 2, amplitude: 0.5}
     - {label: P(1) × 0.7, order: 2, amplitude: 0.7}
     - {label: P(1) × 0.78, order: 2, amplitude: 0.78}
-    - {label: P(1) × 0.81, order: 2, amplitude: 0.81}
-    - {label: P(1) × 0.825, order: 2, amplitude: 0.825}
+    - {label: P(1) × 0.82, order: 2, amplitude: 0.82}
     - {label: P(1) × 1, order: 2, amplitude: 1}
   compared:
     - {label: P(0) × 0.1, order: 4, amplitude: 0.1}

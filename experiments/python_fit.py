@@ -15,8 +15,8 @@ def main() -> None:
 
     table = pq.read_table(arguments.table)
     x, y = (np.log(table[name].to_numpy()) for name in ("separation", "delta_mass"))
-    fit = np.polynomial.Polynomial.fit(x, y, arguments.degree)
-    print(json.dumps({"power": round(float(fit.deriv()(x.mean())), 6)}))
+    fit = np.polyfit(x - x.mean(), y, arguments.degree)
+    print(json.dumps({"power": round(float(fit[-2]), 6)}))
 
 
 if __name__ == "__main__":

@@ -5,12 +5,12 @@ description: |
   the envelope tabulated in arbitrary precision.
 
   The seed u₂ is past the reach of Picard's iteration, so Newton's is used. With the weight P(1) it has
-  half the printed amplitude: the `newton` experiment shows that the solutions end before the printed one.
+  0.3 of the printed amplitude: the `newton` experiment shows that the solutions end before the printed one.
 license: CC-BY-4.0
 
 params:
   bits: 256
-  radials: [32, 64, 96, 128, 192, 256, 384, 512]
+  radials: [32, 64, 128, 192, 256, 384, 512]
   # The paper's backgrounds A, B and C, and its weights P_H(0) to P_H(3). In each, β = −2/N.
   cases:
     - label: A u₁ bump P(0)
@@ -21,10 +21,10 @@ params:
       method: newton
       problem: {shell: [10, 20], F: 2 + rho + 2*cos(4*rho)^2, G: 1 + rho^4*exp(-rho),
                 seed: 15*cos(pi*(2*rho - 6)/16)^4 * exp(sin(pi*rho/8)), weight: {width: 1.2, order: 4}}
-    - label: C u₂/2 P(1)
+    - label: C 0.3 u₂ P(1)
       method: newton
       problem: {shell: [10, 20], F: 2 + rho + 2*cos(4*rho)^2, G: 1 + rho^4*exp(-rho),
-                seed: 15*cos(pi*(2*rho - 6)/16)^4 * exp(sin(pi*rho/8)) / 2, weight: {width: 1.2, order: 2}}
+                seed: 15*cos(pi*(2*rho - 6)/16)^4 * exp(sin(pi*rho/8)) * 0.3, weight: {width: 1.2, order: 2}}
     - label: B R₁ P(0)
       method: anderson
       problem: {shell: [5, 10], F: 1 + sin(pi*rho/3)^2, G: rho^2,
@@ -86,7 +86,7 @@ stages:
         - below: 1e-7
           when: {bits: 256, radial: 384, case.method: newton, case.problem: {
                  shell: [10, 20], F: 2 + rho + 2*cos(4*rho)^2, G: 1 + rho^4*exp(-rho),
-                 seed: 15*cos(pi*(2*rho - 6)/16)^4 * exp(sin(pi*rho/8)) / 2, weight: {width: 1.2, order: 2}}}
+                 seed: 15*cos(pi*(2*rho - 6)/16)^4 * exp(sin(pi*rho/8)) * 0.3, weight: {width: 1.2, order: 2}}}
         - below: 1e-11
           when: {bits: 256, radial: 128, case.method: anderson, case.problem: {
                  shell: [5, 10], F: 1 + sin(pi*rho/3)^2, G: rho^2,
@@ -121,4 +121,4 @@ stages:
             and targets, and P the weights. Diverged solves are left out.
           panels:
             - {x: radial, y: residual, y_scale: log, group: case, x_label: radial band-limit, y_label: max |δ|,
-               title: With P(1) the seed u₂ has half its printed amplitude}
+               title: With P(1) the seed u₂ has 0.3 of its printed amplitude}

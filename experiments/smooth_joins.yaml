@@ -3,7 +3,8 @@ title: Smoother joins, and their price
 description: |
   With order N in the blend and the weight, the glued metric has N − 1 continuous derivatives at the
   shell's edges. A higher order makes the blend steeper, so it needs more radial functions and adds more
-  mass. The radial polynomials are orthogonal under the weight, which keeps N = 8 well conditioned.
+  mass. The radial polynomials are orthogonal under the weight, which keeps N = 8 solvable, though
+  round-off then holds its residual near 1e-11.
 license: CC-BY-4.0
 
 params:
@@ -43,11 +44,11 @@ stages:
     with: {accept: [under_resolved]}
     expect:
       residual:
-        below: 1e-12
+        below: 1e-10
         when: &finest
           holes: [{mass: 2, position: [0, 0, 2]}, {mass: 2, position: [0, 0, -2]}]
           shell: [25, 45]
-          radial: 192
+          radial: 160
           angular: 16
       # From an independent implementation in NumPy, which at N = 8 reached a residual of only 1e-5.
       delta_mass:

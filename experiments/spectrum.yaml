@@ -8,7 +8,7 @@ license: CC-BY-4.0
 
 params:
   holes: [{mass: 2, position: [0, 0, 2]}, {mass: 2, position: [0, 0, -2]}]
-  shells: [[100, 180], [25, 45], [10, 18], [5, 9], [25, 35], [25, 30]]
+  shells: [[25, 45], [10, 18], [5, 9], [25, 35], [25, 30]]
   compared: [[25, 45]]
   radial: 64
   angular: 10
@@ -52,6 +52,8 @@ stages:
   direct:
     kind: iterate
     needs: [background, basis, assembly, solve]
+    expect:
+      converged: {value: true}
 
   filter:
     kind: solve
@@ -78,6 +80,14 @@ stages:
           panels:
             - {from: decompose/spectrum, x: index, y: singular_value, x_scale: log, y_scale: log, group: shell,
                y_label: singular value}
+    expect:
+      smallest.singular_value:
+        above: 0
+        when:
+          holes: [{mass: 2, position: [0, 0, 2]}, {mass: 2, position: [0, 0, -2]}]
+          shells: [[25, 45], [10, 18], [5, 9], [25, 35], [25, 30]]
+          radial: 64
+          angular: 10
 
   filters:
     kind: analyse

@@ -215,7 +215,7 @@ impl System<'_> {
         let mut reached = f64::from(ending == Ending::Settled);
         if self.iteration.continuation && reached < 1.0 {
             let (first_load, mut state, mut stride) = (self.residual(&zero).load, zero.clone(), 0.25_f64);
-            while reached < 1.0 && stride > 2e-3 {
+            while reached < 1.0 && stride > 1e-2 {
                 let t = (reached + stride).min(1.0);
                 let precision = if t < 1.0 { 1e-5 } else { self.precision };
                 (last, ending) =

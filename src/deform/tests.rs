@@ -141,3 +141,13 @@ fn one_hole_is_already_schwarzschild() {
         .exterior();
     assert!(exterior.delta_mass.abs() < 1e-13 && (exterior.centre[2] - 3.0).abs() < 1e-12);
 }
+
+#[test]
+fn the_smallest_eigenvalues_are_those_of_the_numpy_implementation() {
+    let (problem, discretisation) =
+        (binary(0.0), Discretisation { polynomials: Polynomials::Chebyshev, ..Discretisation::new(64, 16) });
+    let basis = Basis::new(&problem, discretisation).unwrap();
+    let (values, _) = dense::eigen(dense::matrix(&basis, &Gram::new(&problem, &basis.grid)).as_ref()).unwrap();
+    let rounded = [0, 1, 2, values.len() - 1].map(|k| format!("{:.1e}", values[k]));
+    assert_eq!(rounded, ["2.9e-8", "2.1e-5", "2.7e-3", "3.4e5"]);
+}

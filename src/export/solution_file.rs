@@ -48,7 +48,7 @@ pub fn solution_table(solution: &Solution, noise: f64) -> Table {
         family: *family,
         radial,
         angular: modes.band(),
-        axisymmetric: modes.orders() == 1,
+        axisymmetric: modes.orders() == 0,
     })
     .to_string();
     let rows = || modes.iter().flat_map(|(l, m)| (0..radial).map(move |n| (n, l, i64::from(m))));

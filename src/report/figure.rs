@@ -117,11 +117,16 @@ pub fn framed(
         ((LEFT + PANEL_WIDTH - right) / 2, 13),
         HPos::Center,
     )?;
-    let mut builder = ChartBuilder::on(area);
-    builder.margin_top(TOP * UNIT).margin_right(right * UNIT).margin_left(4 * UNIT).margin_bottom(4 * UNIT);
+    let widest = y.ticks(8).into_iter().map(|tick| y.label(tick).chars().count()).max().unwrap_or(0);
+    let (labels, mut builder) = ((30 + 6 * widest as i32).min(LEFT - 2), ChartBuilder::on(area));
+    builder
+        .margin_top(TOP * UNIT)
+        .margin_right(right * UNIT)
+        .margin_left((LEFT - labels) * UNIT)
+        .margin_bottom(4 * UNIT);
     let mut chart = builder
         .x_label_area_size((PANEL_HEIGHT - BOTTOM - 4) * UNIT)
-        .y_label_area_size((LEFT - 4) * UNIT)
+        .y_label_area_size(labels * UNIT)
         .build_cartesian_2d(x, y)?;
     let [x_label, y_label] = [(&panel.x_label, &panel.x), (&panel.y_label, &panel.y)]
         .map(|(label, column)| printable(label.as_ref().unwrap_or(column)));
@@ -131,7 +136,8 @@ pub fn framed(
     mesh.x_labels(7).y_labels(8).set_all_tick_mark_size(4 * UNIT).axis_style(thin).bold_line_style(faint);
     mesh.label_style(font(11)).axis_desc_style(font(13)).x_desc(x_label).y_desc(y_label).draw()?;
     fill(&mut chart)?;
-    Ok(chart.plotting_area().draw(&Rectangle::new([(x.low, y.high), (x.high, y.low)], thin))?)
+    let frame = [(x.low, y.low), (x.low, y.high), (x.high, y.high), (x.high, y.low), (x.low, y.low)];
+    Ok(chart.plotting_area().draw(&PathElement::new(frame, thin))?)
 }
 
 /// Panels that have no rows are left out.

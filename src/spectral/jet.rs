@@ -68,6 +68,7 @@ const DERIVATIVES: [[(usize, f64); 35]; 3] = {
 };
 
 /// The total degree of monomial k.
+#[inline(always)]
 pub(super) const fn degree(k: usize) -> usize {
     EXPONENTS[k][0] + EXPONENTS[k][1] + EXPONENTS[k][2]
 }

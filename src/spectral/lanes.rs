@@ -56,7 +56,9 @@ impl Lanes for f64 {
     }
 }
 
+/// Aligned, since a load across a cache line costs two.
 #[derive(Clone, Copy)]
+#[repr(align(32))]
 struct Register<S: Simd>(S, S::f64s);
 
 impl<S: Simd> Lanes for Register<S> {

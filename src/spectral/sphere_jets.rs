@@ -38,6 +38,7 @@ struct Spin {
 }
 
 impl Spin {
+    #[inline(always)]
     fn row(&self) -> usize {
         2 * LANES * self.terms.len()
     }
@@ -48,6 +49,8 @@ pub struct SphereJets<const N: usize> {
     modes: Modes,
     points: usize,
     spins: Vec<Spin>,
+    /// The same entries by monomial, as (spin, column, factor), so that each sum stays in a register.
+    sources: [Vec<(usize, usize, f64)>; N],
 }
 
 /// The values of every term's field on `LANES` spheres. Reused from one group of spheres to the next.
@@ -64,6 +67,7 @@ impl TermFields {
         self.powers = std::array::from_fn(|k| std::array::from_fn(|lane| radii[lane].powi(k as i32 - 4)));
     }
 
+    #[inline(always)]
     fn power(&self, k: isize) -> &[f64; LANES] {
         &self.powers[(k + 4) as usize]
     }
@@ -116,7 +120,16 @@ impl<const N: usize> SphereJets<N> {
             };
             Spin { transform: transforms[s].clone(), terms: orders.iter().map(term).collect(), entries }
         };
-        Self { modes, points: grid.points().count(), spins: (0..=Self::ORDER).map(spin).collect() }
+        let spins: Vec<Spin> = (0..=Self::ORDER).map(spin).collect();
+        let entries =
+            || spins.iter().enumerate().flat_map(|(s, spin)| spin.entries.iter().map(move |entry| (s, entry)));
+        let sources = std::array::from_fn(|k| {
+            entries()
+                .filter(|(_, entry)| entry.monomial == k)
+                .map(|(s, entry)| (s, entry.column, entry.factor))
+                .collect()
+        });
+        Self { modes, points: grid.points().count(), spins, sources }
     }
 
     /// Room for the fields.
@@ -162,15 +175,19 @@ impl<const N: usize> SphereJets<N> {
     #[inline(always)]
     pub fn jet<T: Lanes>(&self, fields: &TermFields, point: usize, lane: usize, zero: T) -> Jet<T, N> {
         vectorized!(zero, {
-            let mut sum = [zero; N];
-            for (spin, values) in self.spins.iter().zip(&fields.by_spin) {
-                let row = &values[point * spin.row() + lane..];
-                for entry in &spin.entries {
-                    let value = zero.load(&row[entry.column * LANES..]);
-                    sum[entry.monomial] = value.times_plus(&zero.lift(entry.factor), &sum[entry.monomial]);
-                }
+            let mut rows: [&[[f64; LANES]]; 5] = [&[]; 5];
+            for ((row, spin), values) in rows.iter_mut().zip(&self.spins).zip(&fields.by_spin) {
+                *row = values[point * spin.row()..].as_chunks().0;
             }
-            Jet(array!(zero, |k| sum[k] * zero.load(&fields.power(-(degree(k) as isize))[lane..])))
+            let (mut jet, lane) = (Jet([zero; N]), lane % LANES / T::WIDTH * T::WIDTH);
+            for (k, (slot, sources)) in jet.0.iter_mut().zip(&self.sources).enumerate() {
+                let mut sum = zero;
+                for &(spin, column, factor) in sources {
+                    sum = zero.load(&rows[spin][column][lane..]).times_plus(&zero.lift(factor), &sum);
+                }
+                *slot = sum * zero.load(&fields.power(-(degree(k) as isize))[lane..]);
+            }
+            jet
         })
     }
 

@@ -50,12 +50,15 @@ fn the_same_results_give_the_same_bytes_and_can_be_restored() {
     let folder = sandbox.path("").parent().unwrap().to_str().unwrap().to_owned() + "/";
     assert!(unzip(&sandbox, "a.zip").values().all(|bytes| !String::from_utf8_lossy(bytes).contains(&folder)));
     sandbox.run("verify a.zip --recompute").ok().says("iterate: identical").says("index.html: identical");
-    finish(sandbox.shell("HARNESS_SIMD=off \"$HARNESS\" verify a.zip --recompute")).ok().says("iterate: within tolerance");
+    finish(sandbox.shell("HARNESS_SIMD=off \"$HARNESS\" verify a.zip --recompute"))
+        .ok()
+        .says("iterate: within tolerance");
 
     let before = sandbox.tree("cache");
     sandbox.run("restore a.zip").ok().says("--set radial=64");
     assert!(sandbox.tree("cache") == before && sandbox.tree("a/reports") == sandbox.tree("reports"));
-    let rerun = |flags: &str| finish(sandbox.shell(&format!("cd a && \"$HARNESS\" run {SMALL_GLUE} --json {flags}"))).ok();
+    let rerun =
+        |flags: &str| finish(sandbox.shell(&format!("cd a && \"$HARNESS\" run {SMALL_GLUE} --json {flags}"))).ok();
     assert!(rerun("").with_status("ran").is_empty());
     assert_eq!(rerun("--set tolerance=1e-6").with_status("ran"), ["iterate"]);
     sandbox.run("restore a.zip").exits(2).says("not empty");
@@ -89,7 +92,9 @@ fn every_changed_missing_or_extra_file_is_named() {
     };
     repaired("data/report/summary.csv", "116", "117").exits(1).says("changed: data/report/summary.csv");
     repaired("data/harness.json", "\"radial\": 64", "\"radial\": 65").exits(1).says("key: that of basis");
-    repaired("data/experiment/glue.yaml", "mass: 2", "mass: 3").exits(1).says("does not describe the archived background");
+    repaired("data/experiment/glue.yaml", "mass: 2", "mass: 3")
+        .exits(1)
+        .says("does not describe the archived background");
     repaired("data/report/index.html", "1.16", "1.17").ok();
     sandbox.run("verify x.zip --recompute").exits(1).says("index.html: different");
 }
@@ -100,7 +105,10 @@ fn a_forged_mass_passes_the_plain_check_and_fails_recomputation() {
     let sandbox = Sandbox::shipped("glue");
     let run = sandbox.run(&format!("run {SMALL_GLUE} --json")).ok();
     let delta_mass = run.results("iterate")["delta_mass"].as_f64().unwrap();
-    let folder = format!("cache/entries-v1/{}", run.stages().iter().find(|s| s["name"] == "iterate").unwrap()["key"].as_str().unwrap());
+    let folder = format!(
+        "cache/entries-v1/{}",
+        run.stages().iter().find(|s| s["name"] == "iterate").unwrap()["key"].as_str().unwrap()
+    );
     let mut bytes = sandbox.tree(&folder)["summary.parquet"].clone();
     while let Some(place) = bytes.windows(8).position(|window| window == delta_mass.to_le_bytes()) {
         bytes[place..place + 8].copy_from_slice(&(delta_mass * 1.000001).to_le_bytes());
@@ -108,18 +116,32 @@ fn a_forged_mass_passes_the_plain_check_and_fails_recomputation() {
     sandbox.write(&format!("{folder}/summary.parquet"), &bytes);
     let mut manifest: Value = serde_json::from_str(&sandbox.read(&format!("{folder}/.harness-manifest"))).unwrap();
     manifest["outputs"]["summary.parquet"]["hash"] = blake3::hash(&bytes).to_string().into();
-    let listed = manifest["outputs"].as_object().unwrap().iter().map(|(name, file)| format!("\"{name}\":{{\"size\":{},\"hash\":{}}}", file["size"], file["hash"]));
-    manifest["content"] = blake3::hash(format!("{{{}}}", listed.collect::<Vec<_>>().join(",")).as_bytes()).to_string().into();
+    let listed = manifest["outputs"]
+        .as_object()
+        .unwrap()
+        .iter()
+        .map(|(name, file)| format!("\"{name}\":{{\"size\":{},\"hash\":{}}}", file["size"], file["hash"]));
+    manifest["content"] =
+        blake3::hash(format!("{{{}}}", listed.collect::<Vec<_>>().join(",")).as_bytes()).to_string().into();
     sandbox.write(&format!("{folder}/.harness-manifest"), manifest.to_string());
 
-    assert_eq!(sandbox.run(&format!("archive {SMALL_GLUE} --json --output a.zip")).ok().with_status("ran"), ["results", "figure"]);
+    assert_eq!(
+        sandbox.run(&format!("archive {SMALL_GLUE} --json --output a.zip")).ok().with_status("ran"),
+        ["results", "figure"]
+    );
     sandbox.run("verify a.zip").ok();
-    sandbox.run("verify a.zip --recompute").exits(1).says("iterate: different (summary.parquet: `delta_mass`").says("solve: identical");
+    sandbox
+        .run("verify a.zip --recompute")
+        .exits(1)
+        .says("iterate: different (summary.parquet: `delta_mass`")
+        .says("solve: identical");
 }
 
 #[test]
 fn a_strangers_archive_runs_nothing_and_stays_in_its_folder() {
-    let sandbox = Sandbox::with("name: e\nparams: {n: 1}\nstages:\n  s: {kind: command, with: {run: ./tool $n > out, files: [tool], outputs: [out]}}");
+    let sandbox = Sandbox::with(
+        "name: e\nparams: {n: 1}\nstages:\n  s: {kind: command, with: {run: ./tool $n > out, files: [tool], outputs: [out]}}",
+    );
     sandbox.write("tool", "#!/bin/sh\necho >> $SANDBOX/trace; echo $1\n");
     finish(sandbox.shell("chmod +x tool; \"$HARNESS\" archive e.yaml --output a.zip && rm trace")).ok();
     sandbox.run("verify a.zip").ok();

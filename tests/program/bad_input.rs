@@ -33,7 +33,7 @@ fn bad_structure() {
     refused("needs: [background]", "needs: [basis]", "needs: [basis]", "cycle");
     refused("needs: [background, radius]", "needs: [background]", "  basis:", "needs a `radius` stage");
     refused("  radial: 128", "\tradial: 128", "\t", "tab");
-    refused("  radial: 128", "  radial: 128\n  radial: 64", "radial: 64", "twice");
+    refused("  radial: 128", "  radial: 128\n  radial: 64", "radial: 64", "duplicate key");
     refused("name: glue", "name: ../glue", "../glue", "cannot be a name");
     refused("iterate/solution.parquet", "iterate/../x", "../x", "cannot be a name");
     Sandbox::shipped("glue").run("run glue.yaml --set shel=1").exits(2).says("did you mean `shell`");
@@ -44,18 +44,29 @@ fn bad_structure() {
 fn limits_are_quick_refusals() {
     let refuses = |text: &str, cause| drop(Sandbox::with(text).run("run e.yaml").exits(2).says("e.yaml").says(cause));
     refuses(&"#".repeat(5 << 20), "at most 4 MiB");
-    refuses(&format!("name: {}{}", "[".repeat(100), "]".repeat(100)), "limit of 64");
-    let laughs: String = (1..12).map(|k| format!("  a{k}: &a{k} [{}]\n", vec![format!("*a{}", k - 1); 9].join(", "))).collect();
+    refuses(&format!("name: {}{}", "[".repeat(100), "]".repeat(100)), "at most 64 deep");
+    let laughs: String =
+        (1..12).map(|k| format!("  a{k}: &a{k} [{}]\n", vec![format!("*a{}", k - 1); 9].join(", "))).collect();
     refuses(&format!("params:\n  a0: &a0 x\n{laughs}"), "past the limit");
     let range = "{from: 1, to: 2, count: 9000}";
-    refuses(&format!("{{name: e, stages: {{s: {{kind: command, sweep: {{a: {range}, b: {range}}}, with: {{run: 'true'}}}}}}}}"), "instances");
+    refuses(
+        &format!(
+            "{{name: e, stages: {{s: {{kind: command, sweep: {{a: {range}, b: {range}}}, with: {{run: 'true'}}}}}}}}"
+        ),
+        "instances",
+    );
     let sandbox = Sandbox::shipped("bl_gluing");
-    sandbox.run("run bl_gluing.yaml --set resolutions=[[1024,256]] --set scan_solver=dense_svd").exits(2).says("of memory, past the limit");
+    sandbox
+        .run("run bl_gluing.yaml --set resolutions=[[1024,256]] --set scan_solver=dense_svd")
+        .exits(2)
+        .says("of memory, past the limit");
 }
 
 #[test]
 fn a_broken_claim_fails_the_run_cached_or_not_and_is_no_part_of_the_key() {
-    let sandbox = Sandbox::with("name: e\nstages:\n  s:\n    kind: command\n    with: {run: 'echo {\\\"x\\\": 2} > results.json', outputs: results.json}\n    expect: {x: {below: 3}}");
+    let sandbox = Sandbox::with(
+        "name: e\nstages:\n  s:\n    kind: command\n    with: {run: 'echo {\\\"x\\\": 2} > results.json', outputs: results.json}\n    expect: {x: {below: 3}}",
+    );
     sandbox.run("run e.yaml").ok().says("1 of 1 claim held");
     sandbox.edit("e.yaml", "below: 3", "value: 1, tolerance: 0.5");
     assert_eq!(sandbox.run("run e.yaml --json").exits(1).says("is broken: found 2").with_status("cached"), ["s"]);

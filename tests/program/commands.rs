@@ -60,7 +60,8 @@ stages:
   fine: {kind: command, with: {run: echo}}",
     );
     assert_eq!(sandbox.run("run e.yaml --json --jobs 1").exits(1).says("| why").with_status("skipped").len(), 4);
-    let ended = sandbox.run("run e.yaml --json --keep-going").exits(1).says("timed out").says("did not write its output `out`");
+    let ended =
+        sandbox.run("run e.yaml --json --keep-going").exits(1).says("timed out").says("did not write its output `out`");
     assert_eq!([ended.with_status("ran"), ended.with_status("skipped")], [["fine"], ["after"]]);
     assert_eq!(sandbox.read("reports/e/fails/failed.log"), "why\n");
 }
@@ -69,7 +70,9 @@ stages:
 fn the_scheduler_keeps_to_its_cores_and_its_memory() {
     let most_at_once = |resources: &str, flags: &str| {
         let run = "echo + >> $SANDBOX/trace; sleep 0.3; echo - >> $SANDBOX/trace";
-        let sandbox = Sandbox::with(&format!("{{name: e, stages: {{s: {{kind: command, sweep: {{n: [1, 2, 3, 4, 5, 6]}}, resources: {resources}, with: {{run: '{run}'}}}}}}}}"));
+        let sandbox = Sandbox::with(&format!(
+            "{{name: e, stages: {{s: {{kind: command, sweep: {{n: [1, 2, 3, 4, 5, 6]}}, resources: {resources}, with: {{run: '{run}'}}}}}}}}"
+        ));
         sandbox.run(&format!("run e.yaml {flags}")).ok();
         let trace = sandbox.read("trace");
         let running = trace.lines().scan(0, |count, line| {

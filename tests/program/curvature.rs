@@ -18,30 +18,45 @@ fn scalar_curvature(cube: &[Vec<f64>]) -> f64 {
         let weights: [_; 3] = from_fn(|axis| [VALUE, FIRST, SECOND][along.iter().filter(|&&a| a == axis).count()]);
         let component = |n: usize| cube[n][[[0, 1, 2], [1, 3, 4], [2, 4, 5]][i][j]];
         let offset = if along.is_empty() { 0.0 } else { component(62) };
-        let terms = (0..125).map(|n| weights[0][n / 25] * weights[1][n / 5 % 5] * weights[2][n % 5] * (component(n) - offset));
+        let terms =
+            (0..125).map(|n| weights[0][n / 25] * weights[1][n / 5 % 5] * weights[2][n % 5] * (component(n) - offset));
         terms.sum::<f64>() / STEP.powi(along.len() as i32)
     };
     let g = |i: usize, j: usize| derivative(i % 3, j % 3, &[]);
     let cofactor = |i, j| g(i + 1, j + 1) * g(i + 2, j + 2) - g(i + 1, j + 2) * g(i + 2, j + 1);
     let inverse: [[f64; 3]; 3] = from_fn(|i| from_fn(|j| cofactor(i, j) / sum(|k| g(0, k) * cofactor(0, k))));
-    let gamma: [[[f64; 3]; 3]; 3] = from_fn(|m| from_fn(|i| from_fn(|j| 0.5 * (derivative(m, i, &[j]) + derivative(m, j, &[i]) - derivative(i, j, &[m])))));
+    let gamma: [[[f64; 3]; 3]; 3] = from_fn(|m| {
+        from_fn(|i| from_fn(|j| 0.5 * (derivative(m, i, &[j]) + derivative(m, j, &[i]) - derivative(i, j, &[m]))))
+    });
     let riemann = |i: usize, j: usize, k: usize, l: usize| {
-        0.5 * (derivative(i, l, &[j, k]) + derivative(j, k, &[i, l]) - derivative(i, k, &[j, l]) - derivative(j, l, &[i, k]))
+        0.5 * (derivative(i, l, &[j, k]) + derivative(j, k, &[i, l])
+            - derivative(i, k, &[j, l])
+            - derivative(j, l, &[i, k]))
             + sum(|m| sum(|n| inverse[m][n] * (gamma[m][j][k] * gamma[n][i][l] - gamma[m][j][l] * gamma[n][i][k])))
     };
     sum(|i| sum(|j| sum(|k| sum(|l| inverse[i][k] * inverse[j][l] * riemann(i, j, k, l)))))
 }
 
 fn cubes(centres: &[[f64; 3]]) -> Vec<[f64; 3]> {
-    let cube = |&centre: &[f64; 3]| (0..125).map(move |n: i32| from_fn(|a| centre[a] + STEP * f64::from([n / 25, n / 5 % 5, n % 5][a] - 2)));
+    let cube = |&centre: &[f64; 3]| {
+        (0..125).map(move |n: i32| from_fn(|a| centre[a] + STEP * f64::from([n / 25, n / 5 % 5, n % 5][a] - 2)))
+    };
     centres.iter().flat_map(cube).collect()
 }
 
 /// The largest |R| across the shell [25, 45] and on both sides of it, along six rays with the z axis among them.
 pub fn largest_curvature(sandbox: &Sandbox) -> f64 {
-    let rays = [[0.0, 0.0, 1.0], [0.0, 0.0, -1.0], [1.0, 0.0, 0.0], [0.48, 0.6, 0.64], [-0.8, 0.36, -0.48], [0.0, -0.28, 0.96]];
+    let rays = [
+        [0.0, 0.0, 1.0],
+        [0.0, 0.0, -1.0],
+        [1.0, 0.0, 0.0],
+        [0.48, 0.6, 0.64],
+        [-0.8, 0.36, -0.48],
+        [0.0, -0.28, 0.96],
+    ];
     let radii = (0..=28).map(|k| 25.12 + 19.76 * f64::from(k) / 28.0).chain([20.0, 24.88, 45.12, 60.0]);
-    let centres: Vec<[f64; 3]> = radii.flat_map(|rho| rays.map(|ray| ray.map(|n| (rho * n * 1024.0).round() / 1024.0))).collect();
+    let centres: Vec<[f64; 3]> =
+        radii.flat_map(|rho| rays.map(|ray| ray.map(|n| (rho * n * 1024.0).round() / 1024.0))).collect();
     let curvatures: Vec<f64> = sandbox.eval(&cubes(&centres), "").chunks(125).map(scalar_curvature).collect();
     assert!(curvatures.iter().all(|r| r.is_finite()));
     curvatures.into_iter().fold(0.0, |most, r| r.abs().max(most))
@@ -49,7 +64,9 @@ pub fn largest_curvature(sandbox: &Sandbox) -> f64 {
 
 #[test]
 fn the_check_itself_finds_the_curvature_of_a_three_sphere() {
-    let metric = |[x, y, z]: [f64; 3]| [1.0, 0.0, 0.0, 1.0, 0.0, 1.0].map(|d| d / (1.0 + (x * x + y * y + z * z) / 400.0).powi(2)).to_vec();
+    let metric = |[x, y, z]: [f64; 3]| {
+        [1.0, 0.0, 0.0, 1.0, 0.0, 1.0].map(|d| d / (1.0 + (x * x + y * y + z * z) / 400.0).powi(2)).to_vec()
+    };
     let cube: Vec<_> = cubes(&[[3.0, -5.0, 7.0]]).into_iter().map(metric).collect();
     assert!((scalar_curvature(&cube) - 0.06).abs() < 1e-10);
 }

@@ -7,10 +7,16 @@ fn explain_log_diff_and_show_follow_a_tweak() {
     let sandbox = Sandbox::shipped("glue");
     assert_eq!(sandbox.run("run glue.yaml --dry-run --json").ok().with_status("pending").len(), 8);
     assert!(!sandbox.path("cache").exists());
-    assert_eq!(sandbox.run(&format!("run {SMALL_GLUE} --json --only radius")).ok().with_status("ran"), ["background", "radius"]);
+    assert_eq!(
+        sandbox.run(&format!("run {SMALL_GLUE} --json --only radius")).ok().with_status("ran"),
+        ["background", "radius"]
+    );
     sandbox.run(&format!("run {SMALL_GLUE}")).ok().says("delta_mass").says("report: reports/glue/index.html");
     let tweaked = "glue.yaml --set radial=72 --set angular=10";
-    let why = sandbox.run(&format!("explain {tweaked}")).ok().says("basis would run: the parameter `radial` changed from 64 to 72");
+    let why = sandbox
+        .run(&format!("explain {tweaked}"))
+        .ok()
+        .says("basis would run: the parameter `radial` changed from 64 to 72");
     why.says("assembly would run: the input basis will run first").says("6 pending, 2 cached");
     sandbox.run(&format!("run {tweaked}")).ok();
     assert_eq!(sandbox.run(&format!("run {tweaked} --json --force solve")).ok().with_status("ran"), ["solve"]);
@@ -31,7 +37,11 @@ fn explain_log_diff_and_show_follow_a_tweak() {
 #[test]
 fn every_experiment_is_built_in_valid_and_makes_claims() {
     let sandbox = Sandbox::new();
-    for path in std::fs::read_dir(project("experiments")).unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.extension().is_some_and(|e| e == "yaml")) {
+    for path in std::fs::read_dir(project("experiments"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.extension().is_some_and(|e| e == "yaml"))
+    {
         let name = path.file_stem().unwrap().to_str().unwrap();
         sandbox.run(&format!("init {name}")).ok();
         assert!(!sandbox.run(&format!("check experiments/{name}.yaml")).ok().out.contains(" 0 claims"), "{name}");
@@ -45,7 +55,10 @@ fn every_experiment_is_built_in_valid_and_makes_claims() {
 #[test]
 fn the_stage_reference_is_what_the_program_prints() {
     let page = std::fs::read_to_string(project("docs/stages.md")).unwrap();
-    assert!(page.ends_with(&Sandbox::new().run("stages").ok().out), "paste the output of `harness stages` into docs/stages.md");
+    assert!(
+        page.ends_with(&Sandbox::new().run("stages").ok().out),
+        "paste the output of `harness stages` into docs/stages.md"
+    );
 }
 
 #[test]
@@ -75,5 +88,9 @@ stages:
     }
     assert!(sandbox.read("reports/e/t.csv").contains(",'=1+1,") && sandbox.read("reports/e/t.tex").contains(r"\_\%\&"));
     let report = sandbox.tree("reports/e");
-    assert!(report["p.pdf"].starts_with(b"%PDF") && report["p.png"].starts_with(b"\x89PNG") && report["p.parquet"].starts_with(b"PAR1"));
+    assert!(
+        report["p.pdf"].starts_with(b"%PDF")
+            && report["p.png"].starts_with(b"\x89PNG")
+            && report["p.parquet"].starts_with(b"PAR1")
+    );
 }

@@ -2,8 +2,8 @@
 
 use crate::sandbox::{Sandbox, finish, interrupt, wait_until};
 use proptest::prelude::*;
-use proptest::test_runner::TestRunner;
 use proptest::strategy::ValueTree;
+use proptest::test_runner::TestRunner;
 use std::time::{Duration, Instant};
 
 const PIPELINE: &str = "name: e
@@ -68,7 +68,11 @@ fn truncated_flipped_and_deleted_files() {
     let files = clean.tree("cache/entries-v1").into_iter().filter(|(_, bytes)| !bytes.is_empty());
     for (k, ((name, mut bytes), fraction)) in files.zip(fractions(100)).enumerate() {
         let (name, place) = (format!("cache/entries-v1/{name}"), (fraction * bytes.len() as f64) as usize);
-        if k % 3 == 0 { bytes.truncate(place) } else { bytes[place] ^= 1 << (k % 8) }
+        if k % 3 == 0 {
+            bytes.truncate(place)
+        } else {
+            bytes[place] ^= 1 << (k % 8)
+        }
         sandbox.write(&name, bytes);
         sandbox.run("cache check").exits(1).says("damaged");
         if k % 5 == 0 {
@@ -132,7 +136,11 @@ fn collection_spares_live_runs_and_strangers_and_a_dead_run_blocks_nobody() {
     assert_eq!(sandbox.run("run e.yaml --json").ok().with_status("ran"), ["gated"]);
     finish(sandbox.shell("kill $(cat pid)")).ok();
 
-    let strangers = ["cache/notes.txt".into(), "cache/entries-v1/mine/file".into(), format!("cache/entries-v1/{}/file", "a".repeat(64))];
+    let strangers = [
+        "cache/notes.txt".into(),
+        "cache/entries-v1/mine/file".into(),
+        format!("cache/entries-v1/{}/file", "a".repeat(64)),
+    ];
     strangers.iter().for_each(|name: &String| sandbox.write(name, "mine"));
     sandbox.run("cache gc --older-than 1d").ok().says("removed 0 entries");
     sandbox.run("cache gc --older-than 0 --dry-run").ok().says("would remove 2 entries");

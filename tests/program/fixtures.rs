@@ -14,7 +14,8 @@ fn solution_of_format_1() {
     let values = project("tests/fixtures/solution-v1.csv");
     let found = sandbox.run(&format!("eval s.parquet --points '{}'", values.display())).ok().rows();
     let stored = std::fs::read_to_string(values).unwrap();
-    let stored: Vec<f64> = stored.lines().skip(1).flat_map(|line| line.split(',')).map(|cell| cell.parse().unwrap()).collect();
+    let stored: Vec<f64> =
+        stored.lines().skip(1).flat_map(|line| line.split(',')).map(|cell| cell.parse().unwrap()).collect();
     assert!(stored.len() == 9 * found.len() && found.concat().iter().zip(stored).all(|(a, b)| (a - b).abs() < 1e-14));
 
     let solution = harness::export::read_solution(sandbox.path("s.parquet")).unwrap();

@@ -55,10 +55,16 @@ fn every_reference_value_holds() {
         let sandbox = Sandbox::shipped("glue");
         sandbox.edit("glue.yaml", "holes: $holes", interior);
         sandbox.edit("glue.yaml", "radial: 128\n          angular", "radial: 0\n          angular");
-        let found = sandbox.run(&format!("run glue.yaml --json --only iterate --set 'shell={shell:?}'")).ok().results("iterate");
+        let found = sandbox
+            .run(&format!("run glue.yaml --json --only iterate --set 'shell={shell:?}'"))
+            .ok()
+            .results("iterate");
         assert!((number(&found, "delta_mass") - delta_mass).abs() < (1e-6 * delta_mass).max(3e-13), "{found}");
         assert!((number(&found, "centre_z") - centre).abs() < 1e-9 && number(&found, "residual") < 1e-12, "{found}");
-        assert!(curvature.is_none_or(|paper| (number(&found, "background_curvature") / paper - 1.0).abs() < 0.05), "{found}");
+        assert!(
+            curvature.is_none_or(|paper| (number(&found, "background_curvature") / paper - 1.0).abs() < 0.05),
+            "{found}"
+        );
     }
 }
 
@@ -69,15 +75,28 @@ fn the_binary_is_scalar_flat_and_is_the_data_on_either_side() {
     assert!(largest_curvature(&sandbox) < 1e-10);
 
     let inside = |[x, y, z]: [f64; 3]| 1.0 + 1.0 / x.hypot(y).hypot(z - 2.0) + 1.0 / x.hypot(y).hypot(z + 2.0);
-    let (inner, outer) = ([[0.0; 3], [1.0, 2.0, 3.0], [0.0, 0.0, 25.0], [0.0, 25.000001, 0.0]], [[0.0, 0.0, -45.0], [44.999999, 0.0, 0.0], [1e6, 0.0, 0.0]]);
-    let factors = inner.map(inside).into_iter().chain(outer.map(|[x, y, z]: [f64; 3]| 1.0 + 0.5 * mass / x.hypot(y).hypot(z)));
+    let (inner, outer) = (
+        [[0.0; 3], [1.0, 2.0, 3.0], [0.0, 0.0, 25.0], [0.0, 25.000001, 0.0]],
+        [[0.0, 0.0, -45.0], [44.999999, 0.0, 0.0], [1e6, 0.0, 0.0]],
+    );
+    let factors =
+        inner.map(inside).into_iter().chain(outer.map(|[x, y, z]: [f64; 3]| 1.0 + 0.5 * mass / x.hypot(y).hypot(z)));
     for (row, psi) in sandbox.eval(&[&inner[..], &outer].concat(), "--lapse static").iter().zip(factors) {
         let g = psi.powi(4);
-        let expected = [[g, 0.0, 0.0, g, 0.0, g], [0.0; 6]].concat().into_iter().chain([2.0 / psi - 1.0, 0.0, 0.0, 0.0]);
+        let expected =
+            [[g, 0.0, 0.0, g, 0.0, g], [0.0; 6]].concat().into_iter().chain([2.0 / psi - 1.0, 0.0, 0.0, 0.0]);
         assert!(row.len() == 16 && row.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-14 * g), "{row:?} {psi}");
     }
     sandbox.write("bad.csv", "x,y,z\n1,1,1\n0,0,2\n");
-    assert!(sandbox.run("eval reports/glue/solution.parquet --points bad.csv").exits(2).says("bad.csv:3").says("puncture").out.is_empty());
+    assert!(
+        sandbox
+            .run("eval reports/glue/solution.parquet --points bad.csv")
+            .exits(2)
+            .says("bad.csv:3")
+            .says("puncture")
+            .out
+            .is_empty()
+    );
 }
 
 #[test]
@@ -88,13 +107,22 @@ fn a_triple_is_scalar_flat_and_turns_and_scales_as_it_must() {
     for point in [[0.0, 0.0, 31.0], [20.0, -21.0, 17.0], [5.0, 1.0, 2.0], [60.0, 1.0, 2.0]] {
         let derivatives = sandbox.eval(&[point], "--derivatives").remove(0);
         for axis in 0..3 {
-            let rows = sandbox.eval(&[-1e-4, 1e-4].map(|step| std::array::from_fn(|a| point[a] + if a == axis { step } else { 0.0 })), "");
+            let rows = sandbox.eval(
+                &[-1e-4, 1e-4].map(|step| std::array::from_fn(|a| point[a] + if a == axis { step } else { 0.0 })),
+                "",
+            );
             assert!((0..6).all(|k| ((rows[1][k] - rows[0][k]) / 2e-4 - derivatives[6 + 6 * axis + k]).abs() < 1e-9));
         }
     }
     let (other, moved) = glue(&sandbox, &TRIPLE.map(|(mass, x)| (mass, turned(x))), size);
-    assert!((other / delta_mass - 1.0).abs() < 1e-7 && moved.iter().zip(turned(centre)).all(|(a, b)| (a - b).abs() < 1e-9));
-    let (scaled, _) = glue(&sandbox, &TRIPLE.map(|(mass, x)| (3.0 * mass, x.map(|x| 3.0 * x))), &format!("{size} --set shell=[75,135]"));
+    assert!(
+        (other / delta_mass - 1.0).abs() < 1e-7 && moved.iter().zip(turned(centre)).all(|(a, b)| (a - b).abs() < 1e-9)
+    );
+    let (scaled, _) = glue(
+        &sandbox,
+        &TRIPLE.map(|(mass, x)| (3.0 * mass, x.map(|x| 3.0 * x))),
+        &format!("{size} --set shell=[75,135]"),
+    );
     assert!((scaled / delta_mass / 3.0 - 1.0).abs() < 1e-7);
     let (binary, _) = glue(&sandbox, &[2.0, -2.0].map(|z| (2.0, turned([0.0, 0.0, z]))), size);
     assert!((binary / REFERENCE[0].2 - 1.0).abs() < 1e-6);
@@ -117,10 +145,20 @@ fn a_solve_that_fails_says_what_to_do_and_leaves_no_result() {
     sandbox.run(&format!("run glue.yaml {tight}")).exits(1).says("diverged").says("Move the shell outward");
     assert!(sandbox.tree("reports/glue").keys().eq([".harness-files", "index.html"]));
     assert!(sandbox.read("reports/glue/index.html").contains("is not a result"));
-    sandbox.run("run glue.yaml --set radial=16 --set angular=16").exits(1).says("under-resolved").says("Raise `radial`");
-    let refined = sandbox.run("run glue.yaml --json --set radial=auto --set angular=auto --set tolerance=1e-13").ok().results("iterate");
+    sandbox
+        .run("run glue.yaml --set radial=16 --set angular=16")
+        .exits(1)
+        .says("under-resolved")
+        .says("Raise `radial`");
+    let refined = sandbox
+        .run("run glue.yaml --json --set radial=auto --set angular=auto --set tolerance=1e-13")
+        .ok()
+        .results("iterate");
     assert!(number(&refined, "residual") < 1e-13 && number(&refined, "angular") > 8.0);
-    Sandbox::with("{name: e, stages: {b: {kind: background, with: {shell: [1, 2], F: rho - 1.5, G: 1}}}}").run("run e.yaml").exits(1).says("positive definite");
+    Sandbox::with("{name: e, stages: {b: {kind: background, with: {shell: [1, 2], F: rho - 1.5, G: 1}}}}")
+        .run("run e.yaml")
+        .exits(1)
+        .says("positive definite");
 }
 
 #[test]
@@ -131,7 +169,10 @@ fn only_what_changed_is_computed_and_threads_change_no_byte() {
     let tips = run("--set shells=[[25,45]] --jobs 1").results("tables");
     assert!((number(&tips, "tips.mass_factor") - 1.0).abs() < 1e-3);
     run("--set shells=[[25,45]] --jobs 2 --cache two --reports other");
-    assert!(sandbox.tree("cache/entries-v1") == sandbox.tree("two/entries-v1") && sandbox.tree("reports") == sandbox.tree("other"));
+    assert!(
+        sandbox.tree("cache/entries-v1") == sandbox.tree("two/entries-v1")
+            && sandbox.tree("reports") == sandbox.tree("other")
+    );
     assert!(run("--set shells=[[25.0,45]]").with_status("ran").is_empty());
     let two_shells = "--set shells=[[50,100],[25,45]]";
     let added = run(two_shells).stages().into_iter().filter(|s| s["status"] == "ran");

@@ -17,28 +17,40 @@ struct Stage {
 }
 
 fn stage() -> impl Strategy<Value = Stage> {
-    (any::<u8>(), 0..6_u8, 0..4_u8, any::<bool>()).prop_map(|(needs, value, sweep, gathers)| Stage { needs, value, sweep, gathers })
+    (any::<u8>(), 0..6_u8, 0..4_u8, any::<bool>()).prop_map(|(needs, value, sweep, gathers)| Stage {
+        needs,
+        value,
+        sweep,
+        gathers,
+    })
 }
 
 /// An instance's stage, its place on the axis, its output, and all that it depends on.
 type Modelled = (usize, Option<u8>, u8, String);
 
 fn describe(stages: &[Stage]) -> (String, Vec<Modelled>) {
-    let (mut text, mut model, mut widths) = ("name: e\nstages:\n".to_owned(), Vec::<Modelled>::new(), Vec::<Option<u8>>::new());
+    let (mut text, mut model, mut widths) =
+        ("name: e\nstages:\n".to_owned(), Vec::<Modelled>::new(), Vec::<Option<u8>>::new());
     for (index, Stage { needs, value, sweep, gathers }) in stages.iter().enumerate() {
         let needs: Vec<usize> = (0..index).filter(|need| needs >> need & 1 == 1).collect();
         let inherited = needs.iter().filter_map(|&need| widths[need]).min();
         let gathers = *gathers && inherited.is_some();
         let own = Some(*sweep).filter(|&sweep| sweep > 0 && !gathers);
         widths.push(inherited.into_iter().chain(own).min().filter(|_| !gathers));
-        let run = format!("t={value}; for v in $(find . -name out -exec cat {{}} +); do t=$((t + v)); done; echo $(((t + ${{n:-0}}) % 3)) > out # {index}");
+        let run = format!(
+            "t={value}; for v in $(find . -name out -exec cat {{}} +); do t=$((t + v)); done; echo $(((t + ${{n:-0}}) % 3)) > out # {index}"
+        );
         text += &format!("  s{index}:\n    kind: command\n    with: {{run: '{run}', outputs: [out]}}\n");
-        text += &format!("    needs: [{}]\n", needs.iter().map(|need| format!("s{need}")).collect::<Vec<_>>().join(", "));
+        text +=
+            &format!("    needs: [{}]\n", needs.iter().map(|need| format!("s{need}")).collect::<Vec<_>>().join(", "));
         text += &own.map_or(String::new(), |count| format!("    sweep: {{n: {:?}}}\n", Vec::from_iter(0..count)));
         text += if gathers { "    gather: [n]\n" } else { "" };
         for n in widths[index].map_or(vec![None], |width| (0..width).map(Some).collect()) {
-            let feeds = |input: &&Modelled| needs.contains(&input.0) && (input.1.is_none() || input.1 == n || (gathers && input.1 < inherited));
-            let inputs: Vec<_> = model.iter().filter(feeds).map(|input| (input.0, input.1.filter(|_| gathers), input.2)).collect();
+            let feeds = |input: &&Modelled| {
+                needs.contains(&input.0) && (input.1.is_none() || input.1 == n || (gathers && input.1 < inherited))
+            };
+            let inputs: Vec<_> =
+                model.iter().filter(feeds).map(|input| (input.0, input.1.filter(|_| gathers), input.2)).collect();
             let output = (value + n.unwrap_or(0) + inputs.iter().map(|input| input.2).sum::<u8>()) % 3;
             model.push((index, n, output, format!("{index} {value} {n:?} {inputs:?}")));
         }
@@ -49,28 +61,37 @@ fn describe(stages: &[Stage]) -> (String, Vec<Modelled>) {
 #[test]
 fn incremental_equals_from_scratch_and_nothing_unaffected_runs() {
     let config = Config { cases: 16, failure_persistence: None, max_shrink_iters: 40, ..Config::default() };
-    let histories = (prop::collection::vec(stage(), 2..7), prop::collection::vec((any::<prop::sample::Index>(), stage(), 0..3), 5));
-    let result = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha)).run(&histories, |(mut stages, edits)| {
-        let (sandbox, mut seen) = (Sandbox::new(), HashSet::new());
-        for (round, (place, other, part)) in edits.into_iter().enumerate() {
-            let edited = place.get_mut(&mut stages);
-            match part {
-                0 => edited.value = other.value,
-                1 => edited.needs = other.needs,
-                _ => (edited.sweep, edited.gathers) = (other.sweep, other.gathers),
+    let histories =
+        (prop::collection::vec(stage(), 2..7), prop::collection::vec((any::<prop::sample::Index>(), stage(), 0..3), 5));
+    let result = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha)).run(
+        &histories,
+        |(mut stages, edits)| {
+            let (sandbox, mut seen) = (Sandbox::new(), HashSet::new());
+            for (round, (place, other, part)) in edits.into_iter().enumerate() {
+                let edited = place.get_mut(&mut stages);
+                match part {
+                    0 => edited.value = other.value,
+                    1 => edited.needs = other.needs,
+                    _ => (edited.sweep, edited.gathers) = (other.sweep, other.gathers),
+                }
+                let (text, model) = describe(&stages);
+                sandbox.write("e.yaml", text);
+                let expected: Vec<String> = model
+                    .iter()
+                    .filter(|instance| seen.insert(instance.3.clone()))
+                    .map(|instance| format!("s{}", instance.0))
+                    .collect();
+                prop_assert_eq!(sandbox.run("run e.yaml --json").ok().with_status("ran"), expected);
+                for (stage, n, output, _) in model {
+                    let folder = n.map_or(String::new(), |n| format!("n={n}/"));
+                    prop_assert_eq!(sandbox.read(&format!("reports/e/s{stage}/{folder}out")), format!("{output}\n"));
+                }
+                sandbox.run(&format!("run e.yaml --cache cache{round} --reports reports{round}")).ok();
+                let from_scratch = sandbox.tree(&format!("reports{round}"));
+            prop_assert!(sandbox.tree("reports") == from_scratch);
             }
-            let (text, model) = describe(&stages);
-            sandbox.write("e.yaml", text);
-            let expected: Vec<String> = model.iter().filter(|instance| seen.insert(instance.3.clone())).map(|instance| format!("s{}", instance.0)).collect();
-            prop_assert_eq!(sandbox.run("run e.yaml --json").ok().with_status("ran"), expected);
-            for (stage, n, output, _) in model {
-                let folder = n.map_or(String::new(), |n| format!("n={n}/"));
-                prop_assert_eq!(sandbox.read(&format!("reports/e/s{stage}/{folder}out")), format!("{output}\n"));
-            }
-            sandbox.run(&format!("run e.yaml --cache cache{round} --reports reports{round}")).ok();
-            prop_assert!(sandbox.tree("reports") == sandbox.tree(&format!("reports{round}")));
-        }
-        Ok(())
-    });
+            Ok(())
+        },
+    );
     result.unwrap();
 }

@@ -129,7 +129,11 @@ impl Sandbox {
             let name = entry.file_name().into_string().unwrap();
             match std::fs::read(entry.path()) {
                 Ok(bytes) => drop(files.insert(name, bytes)),
-                Err(_) => files.extend(self.tree(&format!("{folder}/{name}")).into_iter().map(|(below, bytes)| (format!("{name}/{below}"), bytes))),
+                Err(_) => files.extend(
+                    self.tree(&format!("{folder}/{name}"))
+                        .into_iter()
+                        .map(|(below, bytes)| (format!("{name}/{below}"), bytes)),
+                ),
             }
         }
         files
@@ -138,7 +142,11 @@ impl Sandbox {
     /// A shell line in which `$HARNESS` is the program. Its commands see this folder as `$SANDBOX`.
     pub fn shell(&self, line: &str) -> Child {
         let mut command = Command::new("/bin/sh");
-        command.args(["-c", line]).current_dir(self.0.path()).env("SANDBOX", self.0.path()).env("HARNESS", env!("CARGO_BIN_EXE_harness"));
+        command
+            .args(["-c", line])
+            .current_dir(self.0.path())
+            .env("SANDBOX", self.0.path())
+            .env("HARNESS", env!("CARGO_BIN_EXE_harness"));
         command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
     }
 
@@ -152,7 +160,10 @@ impl Sandbox {
 
     /// `eval` of the report's solution, without its x, y and z.
     pub fn eval(&self, points: &[[f64; 3]], flags: &str) -> Vec<Vec<f64>> {
-        self.write("points.csv", points.iter().fold("x,y,z\n".to_owned(), |text, [x, y, z]| text + &format!("{x},{y},{z}\n")));
+        self.write(
+            "points.csv",
+            points.iter().fold("x,y,z\n".to_owned(), |text, [x, y, z]| text + &format!("{x},{y},{z}\n")),
+        );
         let rows = self.run(&format!("eval reports/glue/solution.parquet --points points.csv {flags}")).ok().rows();
         assert!(rows.iter().map(|row| &row[..3]).eq(points));
         rows.into_iter().map(|row| row[3..].to_vec()).collect()

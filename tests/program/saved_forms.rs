@@ -31,10 +31,16 @@ fn experiments() {
         ("\n", "\r\n"),
         ("name", "\u{feff}name"),
     ];
-    let encoded = [utf16(CLEAN, u16::to_le_bytes), utf16(CLEAN, u16::to_be_bytes), [b"# caf\xe9\n", CLEAN.as_bytes()].concat()];
+    let encoded =
+        [utf16(CLEAN, u16::to_le_bytes), utf16(CLEAN, u16::to_be_bytes), [b"# caf\xe9\n", CLEAN.as_bytes()].concat()];
     for form in respelled.map(|(from, to)| CLEAN.replace(from, to).into_bytes()).into_iter().chain(encoded) {
         sandbox.write("déjà vu/e f.yaml", &form);
-        assert_eq!(sandbox.run("run 'déjà vu/e f.yaml' --json").ok().keys(), keys, "{}", String::from_utf8_lossy(&form));
+        assert_eq!(
+            sandbox.run("run 'déjà vu/e f.yaml' --json").ok().keys(),
+            keys,
+            "{}",
+            String::from_utf8_lossy(&form)
+        );
     }
 }
 

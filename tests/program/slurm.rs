@@ -31,11 +31,18 @@ fn results_equal_the_local_ones() {
     let sandbox = Sandbox::shipped("glue");
     sandbox.write("e.yaml", "name: e\nstages:\n  s: {kind: command, sweep: {n: {from: 1, to: 60, count: 60}}, with: {run: echo $n > out, outputs: [out]}}");
     sandbox.write("f.yaml", "name: f\nstages:\n  s: {kind: command, sweep: {n: [1, 2, 3, 4, 5, 6, 7]}, resources: {batch: 1}, with: {run: 'true'}}");
-    for (experiment, shape) in [(SMALL_GLUE, "of iterate in 1 tasks"), ("e.yaml", "56 instances of s in 1 tasks"), ("f.yaml", "2 instances of s in 2 tasks")] {
+    for (experiment, shape) in [
+        (SMALL_GLUE, "of iterate in 1 tasks"),
+        ("e.yaml", "56 instances of s in 1 tasks"),
+        ("f.yaml", "2 instances of s in 2 tasks"),
+    ] {
         let there = sandbox.run(&format!("run {experiment} --json {ON_SLURM} --cache 'a b'")).ok().says(shape);
         assert_eq!(there.keys(), sandbox.run(&format!("run {experiment} --json --reports local")).ok().keys());
     }
-    assert!(sandbox.tree("reports") == sandbox.tree("local") && sandbox.tree("a b/entries-v1") == sandbox.tree("cache/entries-v1"));
+    assert!(
+        sandbox.tree("reports") == sandbox.tree("local")
+            && sandbox.tree("a b/entries-v1") == sandbox.tree("cache/entries-v1")
+    );
     sandbox.edit("f.yaml", "'true'", "'echo why; false'");
     sandbox.run(&format!("run f.yaml {ON_SLURM}")).exits(1).says("| why");
     sandbox.edit("f.yaml", "batch: 1", "partition: absent");
@@ -50,7 +57,10 @@ fn a_cancelled_job_is_reported_or_retried() {
         let run = sandbox.start(&format!("run e.yaml {ON_SLURM} --retries {retries}"));
         let job = first_job(&sandbox);
         // An array's own id would name all of its jobs.
-        finish(sandbox.shell(&format!("scancel $(squeue --noheader --array --format='%A %i' | grep '^{job} ' | head -n 1 | cut -d' ' -f2)"))).ok();
+        finish(sandbox.shell(&format!(
+            "scancel $(squeue --noheader --array --format='%A %i' | grep '^{job} ' | head -n 1 | cut -d' ' -f2)"
+        )))
+        .ok();
         wait_until("the job to go", || queued(&sandbox) < 3 || sandbox.read("jobs").lines().count() > 3);
         sandbox.write("open", "");
         let ended = finish(run).exits(1 - retries).says("ended as CANCELLED");
