@@ -110,7 +110,11 @@ impl Hierarchy {
 /// Writes all sixteen ADM variables, a few rows at a time.
 pub fn write_carpet(path: &Path, solution: &Solution, grids: &Hierarchy, lapse: Lapse) -> Result<(), CarpetError> {
     let (file, [nx, ny, nz]) = (H5File::create(path)?, grids.points);
-    file.create_group("Parameters and Global Attributes")?.set_attr_numeric("nioprocs", &1_i32)?;
+    let about = file.create_group("Parameters and Global Attributes")?;
+    about.set_attr_numeric("nioprocs", &1_i32)?;
+    // kuibit looks here to learn whether there are ghost zones.
+    let parameters = b"CarpetIOHDF5::output_ghost_points = \"no\"\n\0";
+    about.new_dataset::<u8>().shape([parameters.len()]).create("All Parameters")?.write_raw(parameters)?;
     let tensor = |letter: char| TENSOR_INDICES.map(|indices| format!("{letter}{indices}"));
     let variables =
         [&tensor('g')[..], &["alp".into()], &tensor('k'), &["betax", "betay", "betaz"].map(String::from)].concat();

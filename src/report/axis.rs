@@ -5,7 +5,6 @@ use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, Value
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// A log axis shows magnitudes, and leaves out zeros.
 #[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Scale {

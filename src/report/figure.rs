@@ -50,7 +50,7 @@ pub struct Panel {
     pub marks: Option<String>,
     /// What the legend calls the rings.
     pub marks_label: Option<String>,
-    /// `linear`, `log` or `log2`.
+    /// The scale of `x`. A log axis shows magnitudes, and leaves out zeros.
     #[serde(default)]
     pub x_scale: Scale,
     /// The same for `y`.

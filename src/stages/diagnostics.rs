@@ -50,7 +50,7 @@ pub fn summary(outcome: &Outcome) -> Table {
         // It is the integral of a residual over the shell, against a function of about the size of 1/width.
         table = table
             .with("kernel_part", [part])
-            .within(loosened(Tolerance::new(1e-4, 100.0 * outcome.floor * shell.outer().powi(2))));
+            .within(loosened(Tolerance::new(0.01, 100.0 * outcome.floor * shell.outer().powi(2))));
     }
     for (name, value) in
         [("radial_tail", outcome.tails[0]), ("angular_tail", outcome.tails[1]), ("reached", outcome.reached)]

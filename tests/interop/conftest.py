@@ -33,7 +33,7 @@ def harness(folder):
 def solution(harness, folder):
     """That of a triple with no symmetry, which is also archived as a.zip."""
     holes = (
-        "holes=[{mass: 2, position: [1.5, -1, 2]}, {mass: 1, position: [-3, 2, -1]}, {mass: 1, position: [1, 2, 3]}]"
+        "holes=[{mass: 2, position: [1.5, -1, 2]}, {mass: 1, position: [-3, 2, -1]}, {mass: 1, position: [1, 2, -3]}]"
     )
     text = (PROJECT / "experiments/glue.yaml").read_text().replace("title: Glue", "title: <script>alert(1)</script>")
     credit = "authors: [First, {name: Second, affiliation: Somewhere}]\nlicense: CC-BY-4.0\ndate: 2026-01-01\n"

@@ -91,7 +91,7 @@ def test_the_ctypes_example_and_the_error_codes(project, solution, evaluate):
     points = np.random.default_rng(1).uniform(-40, 40, (4000, 3))
     assert opened.metric([tuple(point) for point in points]) == [list(row)[3:] for row in evaluate(points)]
     with pytest.raises(RuntimeError, match=r"error 3: at index 1.*puncture"):
-        opened.metric([(0, 0, 0), (1, 2, 3)])
+        opened.metric([(0, 0, 0), (1, 2, -3)])
     opened.close()
     with pytest.raises(RuntimeError, match=r"error 1: .*null"):
         opened.mass()

@@ -88,7 +88,7 @@ fn incremental_equals_from_scratch_and_nothing_unaffected_runs() {
                 }
                 sandbox.run(&format!("run e.yaml --cache cache{round} --reports reports{round}")).ok();
                 let from_scratch = sandbox.tree(&format!("reports{round}"));
-            prop_assert!(sandbox.tree("reports") == from_scratch);
+                prop_assert!(sandbox.tree("reports") == from_scratch);
             }
             Ok(())
         },
