@@ -57,16 +57,17 @@ def phases(tool: str, instances: int) -> list[Cost]:
     return costs
 
 
-def best(tool: str, instances: int, repeats: int) -> list[Cost]:
-    runs = [phases(tool, instances) for _ in range(repeats)]
-    return [min(costs, key=lambda each: each.seconds) for costs in zip(*runs, strict=True)]
+def median(runs: list[list[Cost]]) -> list[Cost]:
+    """The least time would favour short runs, which can fall between a shared machine's busy spells."""
+    return [sorted(costs, key=lambda each: each.seconds)[len(runs) // 2] for costs in zip(*runs, strict=True)]
 
 
 if __name__ == "__main__":
     heading()
     # DVC rewrites its lock file after each stage, so it is tried at the smaller size alone.
-    for size, peers, repeats, idle_aim in [(100, ["snakemake", "dvc"], 1, 50), (1000, ["snakemake"], 1, 20)]:
-        mine, theirs = best("harness", size, 3), {peer: best(peer, size, repeats) for peer in peers}
+    for size, peers, idle_aim in [(100, ["snakemake", "dvc"], 50), (1000, ["snakemake"], 20)]:
+        mine = median([phases("harness", size) for _ in range(5)])
+        theirs = {peer: phases(peer, size) for peer in peers}
         for k, (phase_name, aim) in enumerate(zip(PHASES, [10, idle_aim, 10], strict=True)):
             times = ", ".join(f"{peer} {costs[k].seconds:.2f}" for peer, costs in theirs.items())
             faster = min(costs[k].seconds for costs in theirs.values())
@@ -76,7 +77,8 @@ if __name__ == "__main__":
                 faster / mine[k].seconds,
                 aim,
             )
-    small, large = best("harness", 1000, 3), best("harness", 10_000, 3)
+    runs = [phases("harness", size) for size in [1000, 10_000] * 3 + [1000]]
+    small, large = median(runs[::2]), median(runs[1::2])
     for phase_name, a, b in zip(PHASES, large, small, strict=True):
         row(
             f"10,000 / 1,000 instances, {phase_name}",

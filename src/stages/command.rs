@@ -79,7 +79,11 @@ fn furnish(work: &Work, folder: &Path) -> Result<(), Failure> {
                 (!input.gathered.is_empty()).then(|| format!("{number:0digits$}-{}", folder_name(&input.gathered))),
             );
             fs::create_dir_all(&place).at(&place)?;
-            entry.outputs.keys().try_for_each(|name| entry.copy_to(name, files::create(&place.join(name))?))?;
+            for name in entry.outputs.keys() {
+                // Modes are not stored, and one stage may build a program for the next.
+                let copy = files::create(&place.join(name))?;
+                copy.set_permissions(PermissionsExt::from_mode(0o755)).and_then(|()| entry.copy_to(name, &copy))?;
+            }
         }
     }
     Ok(())
