@@ -3,9 +3,9 @@
 use super::grid::{Grid, Kernel, Spheres};
 use super::pointwise::{deform, goal};
 use super::{Problem, Target};
-use crate::geometry::{Connection, Function, Symmetric};
+use crate::geometry::{Connection, Function, Symmetric, symmetric};
 use crate::spectral::matrix::largest;
-use crate::spectral::{Jet, LANES, Lanes, TwoJet, vectorized};
+use crate::spectral::{Jet, LANES, Lanes, vectorized};
 
 /// R[ḡ + h] = target, on one grid.
 pub struct Equation<'a> {
@@ -36,11 +36,12 @@ impl Curvature<'_> {
     fn record<T: Lanes>(
         spheres: &mut Spheres<T>,
         point: usize,
-        e: &Symmetric<TwoJet<Jet<T, 1>>>,
+        deviation: &Symmetric<Jet<T, 10>>,
         background_determinant: Option<T>,
     ) {
-        let connection = Connection::new(e);
         vectorized!(spheres.radius.lift(0.0), {
+            let e = symmetric!(|i, j| deviation[(i, j)].expand::<1>());
+            let connection = Connection::new(&e);
             let (g, determinant) = (&connection.metric, connection.determinant.value());
             let second =
                 e[(0, 0)].hessian[2][2] * e[(0, 0)].hessian[2][2] + e[(2, 2)].hessian[0][0] * e[(2, 2)].hessian[0][0];
@@ -64,7 +65,7 @@ impl Kernel for Curvature<'_> {
             let chart = spheres.chart::<10>();
             let sampler = background.sampler(shell, chart.radius);
             return spheres.each_point(chart, |spheres, point, chart| {
-                Self::record(spheres, point, &sampler.deviation(chart).map(Jet::expand), None)
+                Self::record(spheres, point, &sampler.deviation(chart), None)
             });
         }
         let chart = spheres.chart::<35>();
@@ -72,7 +73,7 @@ impl Kernel for Curvature<'_> {
             (background.sampler(shell, chart.radius), chart.radius.truncated::<10>().compose(&spheres.weight));
         spheres.each_point(chart, |spheres, point, chart| {
             let deformed = deform(&sampler, chart, &weight, &spheres.potential(point));
-            Self::record(spheres, point, &deformed.deviation.map(Jet::expand), Some(deformed.background_determinant));
+            Self::record(spheres, point, &deformed.deviation, Some(deformed.background_determinant));
         });
     }
 }

@@ -121,7 +121,10 @@ impl<T: Lanes> Spheres<'_, T> {
     /// The jet of u at a point; zero if no coefficients were given.
     pub fn potential(&self, point: usize) -> Jet<T, 35> {
         let zero = self.radius.lift(0.0);
-        self.fields.map_or(Jet::constant(zero), |fields| self.grid.four_jets.sphere.jet(fields, point, self.lane, zero))
+        match self.fields {
+            Some(fields) => self.grid.four_jets.sphere.jet(fields, point, self.lane, zero),
+            None => Jet::constant(zero),
+        }
     }
 
     #[inline(always)]

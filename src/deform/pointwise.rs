@@ -21,7 +21,7 @@ pub fn deform<T: Scalar, const N: usize, const M: usize>(
 ) -> Deformed<T, M> {
     vectorized!(
         u.value(),
-        match sampler.conformal(chart) {
+        match &sampler.conformal(chart) {
             Some(excess) => {
                 let (e, factor) = (excess.expand(), excess.value() + 1.0);
                 let adjoint = conformal_adjoint(&e, &u.expand());

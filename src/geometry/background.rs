@@ -53,6 +53,7 @@ impl Gluing {
 }
 
 /// (1 + x)⁴ − 1, without subtracting.
+#[inline(always)]
 fn fourth_power_excess<T: Scalar, const N: usize>(x: &Jet<T, N>) -> Jet<T, N> {
     x.square_excess().square_excess()
 }
@@ -120,8 +121,8 @@ impl<T: Scalar, const N: usize> Sampler<'_, T, N> {
     pub fn conformal(&self, chart: &Chart<T, N>) -> Option<Jet<T, N>> {
         match self.background {
             Background::Glued(gluing) => {
-                let outside = gluing.outside(chart);
-                Some(self.blend.times_plus(&(gluing.inside(chart) - outside), &outside))
+                let (outside, minus) = (gluing.outside(chart), chart.position[0].lift(-1.0));
+                Some(self.blend.times_plus(&outside.scaled_plus(minus, &gluing.inside(chart)), &outside))
             }
             Background::Conformal(psi) => Some(fourth_power_excess(&(psi.at(&chart.point()) + -1.0))),
             _ => None,

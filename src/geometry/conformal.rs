@@ -13,18 +13,13 @@ pub fn conformal_adjoint<S: Scalar>(e: &TwoJet<S>, u: &TwoJet<S>) -> Symmetric<S
         let (w, u_half) = (triple!(|i| half.times(&e.gradient[i])), u.value.times(&half));
         let uw = triple!(|i| u.value.times(&w[i]));
         let mixed = triple!(|i| uw[i] * -1.5 - u.gradient[i]);
-        let mut adjoint = symmetric!(|i, j| {
-            w[i].times_plus(
-                &mixed[j],
-                &w[j].times_plus(&mixed[i], &u_half.times_plus(&e.hessian[i][j], &u.hessian[i][j])),
-            )
-        });
         let flat_laplacian = triple!(|i| u_half.times(&e.hessian[i][i]) - u.hessian[i][i]);
         let trace = flat_laplacian[0] + flat_laplacian[1] + flat_laplacian[2] - dot!(|i| (&uw[i], &w[i]));
-        for diagonal in [0, 3, 5] {
-            adjoint.0[diagonal] = adjoint.0[diagonal] + trace;
-        }
-        adjoint
+        symmetric!(|i, j| {
+            let second = u_half.times_plus(&e.hessian[i][j], &u.hessian[i][j]);
+            let part = w[i].times_plus(&mixed[j], &w[j].times_plus(&mixed[i], &second));
+            if i == j { part + trace } else { part }
+        })
     })
 }
 

@@ -1,6 +1,6 @@
 //! Truncated Taylor series in three variables: derivatives that are exact to round-off.
 
-use super::{Elementary, Scalar, array, vectorized};
+use super::{Elementary, Scalar, array, triple, vectorized};
 use seq_macro::seq;
 use std::ops::{Add, Mul, Neg, Sub};
 
@@ -138,17 +138,17 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
     }
 
     /// The function and its first two derivatives, each as a jet two orders shorter.
+    #[inline(always)]
     pub(crate) fn expand<const M: usize>(&self) -> TwoJet<Jet<T, M>> {
         const { assert!(Self::ORDER == Jet::<T, M>::ORDER + 2) };
-        vectorized!(self.0[0], {
-            let (xx, xy, xz) = (self.second(0, 0), self.second(0, 1), self.second(0, 2));
-            let (yy, yz, zz) = (self.second(1, 1), self.second(1, 2), self.second(2, 2));
+        vectorized!(
+            self.0[0],
             TwoJet {
                 value: self.truncated(),
-                gradient: [self.derivative(0), self.derivative(1), self.derivative(2)],
-                hessian: [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]],
+                gradient: triple!(|a| self.derivative(a)),
+                hessian: triple!(|a| triple!(|b| self.second(a, b))),
             }
-        })
+        )
     }
 
     #[inline(always)]
@@ -229,6 +229,7 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
             let inverse_square = (d[0] * d[0] + d[1] * d[1] + d[2] * d[2]).inverse();
             let zero = d[0].lift(0.0);
             let mut a = [inverse_square.root() * mass; N];
+            self.0[0] = self.0[0] + a[0];
             seq!(K in 1..35 {
                 if let Some(slot) = (K < N).then_some(K) {
                     let (mut first, mut second) = (zero, zero);
@@ -241,12 +242,10 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
                         }
                     });
                     let n = const { degree(K) as f64 };
-                    a[slot] = (first * (1.0 / n - 2.0) + second * (1.0 / n - 1.0)) * inverse_square;
+                    a[slot] = first.times_plus(&zero.lift(1.0 / n - 2.0), &(second * (1.0 / n - 1.0))) * inverse_square;
+                        self.0[slot] = self.0[slot] + a[slot];
                 }
             });
-            for (sum, term) in self.0.iter_mut().zip(&a) {
-                *sum = *sum + *term;
-            }
         });
     }
 
@@ -270,8 +269,23 @@ impl<T: Scalar, const N: usize> Scalar for Jet<T, N> {
         Self::constant(self.0[0].lift(constant))
     }
 
+    /// Term by term, from self × inverse = 1.
+    #[inline(always)]
     fn inverse(self) -> Self {
-        self.binomial(-1.0, vectorized!(self, self.value().inverse()))
+        vectorized!(self.0[0], {
+            let (zero, leading) = (self.0[0].lift(0.0), self.0[0].inverse());
+            let (mut inverse, mut sum, factor) = ([leading; N], zero, -leading);
+            seq!(P in 1..210 {
+                if const { PRODUCTS[P][2] < N } {
+                    let [i, j, k] = const { PRODUCTS[P] };
+                    sum = if i == 0 { zero } else { self.0[i].times_plus(&inverse[j], &sum) };
+                    if j == 0 {
+                        inverse[k] = sum * factor;
+                    }
+                }
+            });
+            Self(inverse)
+        })
     }
 
     fn root(self) -> Self {

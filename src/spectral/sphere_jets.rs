@@ -162,7 +162,7 @@ impl<const N: usize> SphereJets<N> {
                 for (column, Term { radial_order: j, factors }) in spin.terms.iter().enumerate() {
                     let part = |mode: usize, weight: f64| {
                         let (f, factor) = (taylor[mode * (Self::ORDER + 1) + j], weight * factors[l]);
-                        std::array::from_fn(|lane| f[lane] * fields.powers[j + 4][lane] * factor)
+                        array!(0.0, |lane| f[lane] * fields.powers[j + 4][lane] * factor)
                     };
                     (row[column], row[spin.terms.len() + column]) = (part(cos, re), part(sin, im));
                 }

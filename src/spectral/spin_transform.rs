@@ -140,35 +140,39 @@ impl SpinTransform {
 
     /// Fourier transforms each field on each ring, and scales it by the ring's `factor`.
     fn along_rings(&self, fft: &dyn Fft<f64>, values: &mut [f64], row: usize, factor: impl Fn(usize) -> f64) {
-        // A cache line of real parts and one of imaginary parts at a time.
-        const GROUP: usize = 8;
-        let (azimuths, batch) = (self.grid.azimuths, row / 2);
-        let rings = values.chunks_exact_mut(row * azimuths).enumerate();
+        let (azimuths, rings) = (self.grid.azimuths, values.chunks_exact_mut(row * self.grid.azimuths).enumerate());
         if azimuths == 1 {
             return rings.for_each(|(index, ring)| super::matrix::scale(ring, factor(index)));
         }
-        let mut series = vec![Complex64::ZERO; GROUP * azimuths];
+        let mut series = vec![Complex64::ZERO; row / 2 * azimuths];
         let mut scratch = vec![Complex64::ZERO; fft.get_inplace_scratch_len()];
         for (index, ring) in rings {
             let factor = factor(index);
-            for first in (0..batch).step_by(GROUP) {
-                let count = GROUP.min(batch - first);
-                let series = &mut series[..count * azimuths];
-                for (k, point) in ring.chunks_exact(row).enumerate() {
-                    let parts = point[first..first + count].iter().zip(&point[batch + first..]);
-                    for (field, (&re, &im)) in series.chunks_exact_mut(azimuths).zip(parts) {
-                        field[k] = Complex64::new(re, im) * factor;
-                    }
-                }
-                fft.process_with_scratch(series, &mut scratch);
-                for (k, point) in ring.chunks_exact_mut(row).enumerate() {
-                    let (re, im) = point.split_at_mut(batch);
-                    let parts = re[first..].iter_mut().zip(&mut im[first..]);
-                    for (field, (re, im)) in series.chunks_exact(azimuths).zip(parts) {
-                        (*re, *im) = (field[k].re, field[k].im);
-                    }
-                }
-            }
+            transposing(ring, &mut series, row, |re, im, term| *term = Complex64::new(*re, *im) * factor);
+            fft.process_with_scratch(&mut series, &mut scratch);
+            transposing(ring, &mut series, row, |re, im, term| (*re, *im) = (term.re, term.im));
+        }
+    }
+}
+
+/// Visits each number of a ring, stored point by point, with its place in `series`, stored field by field.
+/// It takes two points at a time, so that the ring is read in order.
+#[inline(always)]
+fn transposing(
+    ring: &mut [f64],
+    series: &mut [Complex64],
+    row: usize,
+    visit: impl Fn(&mut f64, &mut f64, &mut Complex64),
+) {
+    let (batch, pairs, series) = (row / 2, ring.len() / row / 2, series.as_chunks_mut::<2>().0);
+    for (pair, points) in ring.chunks_exact_mut(2 * row).enumerate() {
+        let (first, second) = points.split_at_mut(row);
+        let ((re0, im0), (re1, im1)) =
+            (first[..2 * batch].split_at_mut(batch), second[..2 * batch].split_at_mut(batch));
+        for field in 0..batch {
+            let [term0, term1] = &mut series[field * pairs + pair];
+            visit(&mut re0[field], &mut im0[field], term0);
+            visit(&mut re1[field], &mut im1[field], term1);
         }
     }
 }
