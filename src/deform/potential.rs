@@ -2,7 +2,7 @@
 
 use crate::geometry::{Chart, Profile};
 use crate::spectral::matrix::{columns, product};
-use crate::spectral::{Gegenbauer, Jet, Modes, Scalar, real_harmonic_sums};
+use crate::spectral::{Gegenbauer, Jet, Modes, RealHarmonics, Scalar};
 use faer::Mat;
 
 /// u = 𝒩 ω^β Σ c_nlm pₙ(ν) S_lm
@@ -15,6 +15,7 @@ pub struct Potential {
     /// Mode by mode, with n running fastest.
     pub coefficients: Vec<f64>,
     polynomials: Gegenbauer,
+    harmonics: RealHarmonics,
 }
 
 impl Potential {
@@ -24,6 +25,7 @@ impl Potential {
             family,
             modes,
             polynomials: Gegenbauer::new(family, coefficients.len() / modes.count()),
+            harmonics: RealHarmonics::new(modes),
             coefficients,
         }
     }
@@ -51,9 +53,8 @@ impl Potential {
         radial_part: impl Fn(usize, usize) -> T,
     ) -> Jet<T, N> {
         let inverse = chart.radius.inverse();
-        let sums = real_harmonic_sums(self.modes, &chart.global().map(|x| x * inverse), radial_part);
-        let (offset, order) = (chart.radius - Jet::constant(chart.radius.value()), Jet::<T, N>::ORDER);
-        sums[..order].iter().rev().fold(sums[order], |sum, term| sum.times_plus(&offset, term))
+        let offset = chart.radius - Jet::constant(chart.radius.value());
+        self.harmonics.series(&chart.global().map(|x| x * inverse), &offset, radial_part)
             * self.profile.envelope(chart.radius)
     }
 }

@@ -154,6 +154,7 @@ impl<const N: usize, const M: usize> OnLanes for InShell<'_, N, M> {
     type Output = Vec<Metric>;
     fn run<T: Lanes>(self, zero: T) -> Vec<Metric> {
         let (profile, mut metrics) = (&self.potential.profile, Vec::with_capacity(BATCH));
+        let parts: Vec<&[f64]> = (0..self.parts.ncols()).map(|mode| self.parts.col_as_slice(mode)).collect();
         for first in (0..self.points.len()).step_by(T::WIDTH) {
             let coordinate = |axis: usize| {
                 zero.load(&std::array::from_fn::<_, LANES, _>(|lane| self.points[first + lane % T::WIDTH][axis]))
@@ -162,7 +163,7 @@ impl<const N: usize, const M: usize> OnLanes for InShell<'_, N, M> {
             let u = self.potential.jet(
                 &chart,
                 #[inline(always)]
-                |j, mode| zero.load(&self.parts.col_as_slice(mode)[j * BATCH + first..]),
+                |j, mode| zero.load(&parts[mode][j * BATCH + first..]),
             );
             let weight = profile.weight(chart.radius.truncated::<M>());
             let deviation =

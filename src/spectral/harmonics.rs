@@ -1,9 +1,9 @@
 //! Spin-weighted spherical harmonics, in the convention of Daszuta and Frauendiener:
 //! ð = ∂ϑ − i csc ϑ ∂φ − s cot ϑ, and ₛY_lm = √((2l + 1)/4π) d^l_{ms}(ϑ) e^{imφ}.
 
-use super::{Jet, Scalar, vectorized};
+use super::Scalar;
 use num_complex::Complex64;
-use std::f64::consts::{PI, SQRT_2};
+use std::f64::consts::PI;
 use std::ops::Range;
 
 /// The harmonics with l ≤ `band` and |m| ≤ `orders`, listed by rising m and then rising l.
@@ -98,49 +98,10 @@ pub fn spin_harmonic(spin: i32, l: usize, m: i32, theta: f64, phi: f64) -> Compl
     Complex64::cis(f64::from(m) * phi) * wigner(spin, m, l, cos_half, sin_half)[l]
 }
 
-/// Σ `coefficient(j, mode)` S_lm(n) for each j up to the jets' order, where n is a unit vector.
-///
-/// The S_lm are the real orthonormal harmonics: cos mφ for m > 0, sin |m|φ for m < 0, and positive
-/// near the north pole. They are formed as polynomials in n, so the axis is an ordinary place.
-pub(crate) fn real_harmonic_sums<T: Scalar, const N: usize>(
-    modes: Modes,
-    [x, y, z]: &[Jet<T, N>; 3],
-    coefficient: impl Fn(usize, usize) -> T,
-) -> [Jet<T, N>; 5] {
-    let zero = x.lift(0.0);
-    let mut sums = [zero; 5];
-    let (mut cos, mut sin, mut diagonal) = (x.lift(1.0), zero, (0.25 / PI).sqrt());
-    for order in 0..=modes.orders {
-        let m = order as f64;
-        if order > 0 {
-            (cos, sin) = (cos * *x - sin * *y, sin * *x + cos * *y);
-            diagonal *= (1.0 + 0.5 / m).sqrt() * if order == 1 { SQRT_2 } else { 1.0 };
-        }
-        let (with_cos, with_sin) = (modes.range(order as i32), modes.range(-(order as i32)));
-        let (mut cos_sums, mut sin_sums) = ([zero; 5], [zero; 5]);
-        let (mut legendre, mut previous, mut below) = (x.lift(diagonal), zero, 0.0);
-        vectorized!(*x, {
-            for (step, (cos_mode, sin_mode)) in with_cos.zip(with_sin).enumerate() {
-                for j in 0..=Jet::<T, N>::ORDER {
-                    cos_sums[j] = legendre.scaled_plus(coefficient(j, cos_mode), &cos_sums[j]);
-                    sin_sums[j] = legendre.scaled_plus(coefficient(j, sin_mode), &sin_sums[j]);
-                }
-                let l = m + step as f64 + 1.0;
-                let above = ((l * l - m * m) / (4.0 * l * l - 1.0)).sqrt();
-                (previous, legendre) = (legendre, z.times_plus(&legendre, &(previous * -below)) * above.recip());
-                below = above;
-            }
-        });
-        for j in 0..=Jet::<T, N>::ORDER {
-            sums[j] = cos_sums[j].times_plus(&cos, &sin_sums[j].times_plus(&sin, &sums[j]));
-        }
-    }
-    sums
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::spectral::Jet;
 
     #[test]
     fn closed_forms_hold_away_from_m_zero() {

@@ -13,6 +13,7 @@ mod optimal_radius;
 mod polynomials;
 pub(crate) mod precision;
 mod quadrature;
+mod real_harmonics;
 mod scalar;
 pub(crate) mod sphere_jets;
 mod spin_transform;
@@ -30,8 +31,9 @@ pub use spin_transform::{SphereGrid, SpinTransform};
 
 pub(crate) use bernstein::{coefficients_from_samples, ellipse_point};
 pub(crate) use coordinates::Coordinates;
-pub(crate) use harmonics::{real_harmonic_sums, wigner};
+pub(crate) use harmonics::wigner;
 pub(crate) use inlining::{array, dot, triple, vectorized};
 pub(crate) use jet::TwoJet;
 pub(crate) use lanes::{LANES, Lanes, OnLanes};
 pub(crate) use polynomials::Gegenbauer;
+pub(crate) use real_harmonics::RealHarmonics;

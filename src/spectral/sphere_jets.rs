@@ -266,7 +266,7 @@ pub fn local_axes(theta: f64, phi: f64) -> [[f64; 3]; 3] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::spectral::real_harmonic_sums;
+    use crate::spectral::RealHarmonics;
 
     #[test]
     fn transformed_jets_equal_those_of_cartesian_polynomials() {
@@ -284,8 +284,8 @@ mod tests {
             let r = (local[0] * local[0] + local[1] * local[1] + local[2] * local[2]).root();
             let n = [0, 1, 2]
                 .map(|i| (local[0] * axes[0][i] + local[1] * axes[1][i] + local[2] * axes[2][i]) * r.inverse());
-            let sums = real_harmonic_sums(modes, &n, |j, mode| taylor[20 * mode + 4 * j + lane]);
-            let plain = sums.iter().rev().fold(r.lift(0.0), |sum, &term| sum * (r + -radii[lane]) + term);
+            let plain =
+                RealHarmonics::new(modes).series(&n, &(r + -radii[lane]), |j, mode| taylor[20 * mode + 4 * j + lane]);
             for (a, b) in jets.jet(&fields, point, lane, 0.0).0.iter().zip(plain.0) {
                 assert!((a - b).abs() < 1e-11, "{a} {b}");
             }

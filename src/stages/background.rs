@@ -205,7 +205,7 @@ impl StageKind for Background {
         let problem = self.problem().map_err(|Objection(_, cause)| cause)?;
         let grid = Basis::new(
             &problem,
-            Discretisation { instructions: super::basis::instructions(), ..Discretisation::new(32, 12) },
+            Discretisation { instructions: super::instructions(), ..Discretisation::new(32, 12) },
         )?
         .grid;
         let curvature = Equation::scalar_flat(&grid).residual(&problem, None);

@@ -9,7 +9,7 @@ use crate::engine::kind::{Context, Demands, Objection, Results, StageKind, Style
 use crate::engine::store::Entry;
 use crate::formula::Symmetry;
 use crate::geometry::{self, Function, WeightTerms};
-use crate::spectral::{Chebyshev, Instructions};
+use crate::spectral::Chebyshev;
 use crate::table::{Table, Tolerance};
 use crate::text;
 use schemars::JsonSchema;
@@ -87,13 +87,6 @@ impl From<BandLimit> for Value {
     }
 }
 
-/// `HARNESS_SIMD=off` stands in for another processor, so it is no part of a key.
-pub fn instructions() -> Instructions {
-    let off =
-        std::env::var("HARNESS_SIMD").is_ok_and(|value| ["off", "0", "false"].contains(&value.to_lowercase().as_str()));
-    if off { Instructions::Scalar } else { Instructions::Simd }
-}
-
 /// A problem on its basis, as a stage's `background` and `basis` inputs give it.
 pub struct Discretised {
     pub problem: Problem,
@@ -116,7 +109,7 @@ impl Basis {
             angular,
             polynomials: self.polynomials,
             scheme,
-            instructions: instructions(),
+            instructions: super::instructions(),
             data_terms,
         }
     }

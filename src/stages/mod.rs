@@ -6,6 +6,7 @@ mod background;
 mod basis;
 mod command;
 mod diagnostics;
+mod instructions;
 mod iterate;
 pub mod page;
 mod radius;
@@ -14,7 +15,7 @@ mod storage;
 
 use crate::engine::kind::Kind;
 
-pub use basis::instructions;
+pub use instructions::instructions;
 pub use storage::stored_table;
 
 /// Every kind that an experiment file can name.

@@ -1,0 +1,114 @@
+//! Series in the real spherical harmonics, at any point.
+
+use super::{Jet, Modes, Scalar, array, vectorized};
+use std::f64::consts::{PI, SQRT_2};
+
+/// The real orthonormal harmonics S_lm: cos mφ for m > 0, sin |m|φ for m < 0, and positive near the north pole.
+///
+/// On the unit sphere S_lm + i S_l,−m = q_lm(z) (x + iy)ᵐ with q a polynomial, so the axis is an ordinary place.
+#[derive(Clone, Debug)]
+pub(crate) struct RealHarmonics {
+    modes: Modes,
+    /// For each m ≥ 0: the constant q_mm, and the (α, β) of q_l+1 = α z q_l − β q_l−1.
+    recurrences: Vec<(f64, Vec<(f64, f64)>)>,
+}
+
+impl RealHarmonics {
+    pub fn new(modes: Modes) -> Self {
+        let mut diagonal = (0.25 / PI).sqrt();
+        let recurrence = |order: usize| {
+            let m = order as f64;
+            if order > 0 {
+                diagonal *= (1.0 + 0.5 / m).sqrt() * if order == 1 { SQRT_2 } else { 1.0 };
+            }
+            let coupling = |l: usize| ((l * l - order * order) as f64 / (4.0 * (l * l) as f64 - 1.0).abs()).sqrt();
+            let step = |l: usize| (coupling(l + 1).recip(), coupling(l) / coupling(l + 1));
+            (diagonal, (order..=modes.band()).map(step).collect())
+        };
+        Self { modes, recurrences: (0..=modes.orders()).map(recurrence).collect() }
+    }
+
+    /// Σ `coefficient(j, mode)` `offset`ʲ S_lm(n), where n is a unit vector and `offset` vanishes at the point.
+    ///
+    /// It is summed as a Taylor series in the offset, z and w = x + iy, where each factor has one variable.
+    /// Only the total is composed with the jets.
+    pub fn series<T: Scalar, const N: usize>(
+        &self,
+        [x, y, z]: &[Jet<T, N>; 3],
+        offset: &Jet<T, N>,
+        coefficient: impl Fn(usize, usize) -> T,
+    ) -> Jet<T, N> {
+        let (terms, zero) = (Jet::<T, N>::ORDER + 1, x.value().lift(0.0));
+        let taylor = self.taylor::<T, N>([x.value(), y.value(), z.value()], coefficient);
+        let [dx, dy, dz] = [x, y, z].map(|jet| *jet - Jet::constant(jet.value()));
+        let mut powers = [(x.lift(1.0), x.lift(0.0)); 5];
+        for s in 1..terms {
+            let (re, im) = powers[s - 1];
+            powers[s] = (re * dx - im * dy, im * dx + re * dy);
+        }
+        let in_w = |j: usize, k: usize| {
+            (0..terms - j - k).fold(Jet::constant(zero), |sum, s| {
+                let (cos, sin) = taylor[j][k][s];
+                powers[s].0.scaled_plus(cos, &powers[s].1.scaled_plus(sin, &sum))
+            })
+        };
+        let in_z = |j: usize| horner(&dz, terms - j, |k| in_w(j, k));
+        horner(offset, terms, in_z)
+    }
+
+    /// The factors of offsetʲ δzᵏ Re δwˢ and of offsetʲ δzᵏ Im δwˢ, at `[j][k][s]`.
+    #[expect(
+        clippy::needless_range_loop,
+        reason = "with plain indices the loops unroll, and the sums stay in registers"
+    )]
+    fn taylor<T: Scalar, const N: usize>(
+        &self,
+        [x, y, z]: [T; 3],
+        coefficient: impl Fn(usize, usize) -> T,
+    ) -> [[[(T, T); 5]; 5]; 5] {
+        vectorized!(x, {
+            let (terms, zero) = (const { Jet::<T, N>::ORDER + 1 }, x.lift(0.0));
+            let (mut taylor, mut power) = ([[[(zero, zero); 5]; 5]; 5], [(zero, zero); 5]);
+            power[0].0 = zero.lift(1.0);
+            for (order, (diagonal, recurrence)) in self.recurrences.iter().enumerate() {
+                let (with_cos, with_sin) = (self.modes.range(order as i32), self.modes.range(-(order as i32)));
+                let (mut sums, mut q, mut previous) = ([[(zero, zero); 5]; 5], [zero; 5], [zero; 5]);
+                q[0] = zero.lift(*diagonal);
+                for (step, &(alpha, beta)) in recurrence.iter().enumerate() {
+                    for j in 0..terms {
+                        let (cos, sin) = (coefficient(j, with_cos.start + step), coefficient(j, with_sin.start + step));
+                        for k in 0..terms - j {
+                            sums[j][k] = (q[k].times_plus(&cos, &sums[j][k].0), q[k].times_plus(&sin, &sums[j][k].1));
+                        }
+                    }
+                    let next = array!(zero, |k| match k {
+                        0 => (z * alpha).times_plus(&q[0], &(previous[0] * -beta)),
+                        _ if k < terms =>
+                            z.times_plus(&q[k], &q[k - 1]).times_plus(&zero.lift(alpha), &(previous[k] * -beta)),
+                        _ => zero,
+                    });
+                    (previous, q) = (q, next);
+                }
+                for j in 0..terms {
+                    for k in 0..terms - j {
+                        for s in 0..terms - j - k {
+                            let ((cos, sin), (re, im), term) = (sums[j][k], power[s], taylor[j][k][s]);
+                            taylor[j][k][s] = (term.0 + cos * re + sin * im, term.1 + sin * re - cos * im);
+                        }
+                    }
+                }
+                // wᵐ⁺¹ = (w₀ + δw) wᵐ
+                for s in (0..terms).rev() {
+                    let ((re, im), below) = (power[s], if s > 0 { power[s - 1] } else { (zero, zero) });
+                    power[s] = (re * x - im * y + below.0, im * x + re * y + below.1);
+                }
+            }
+            taylor
+        })
+    }
+}
+
+/// Σ `term(k)` xᵏ for k < `count`.
+fn horner<S: Scalar>(x: &S, count: usize, term: impl Fn(usize) -> S) -> S {
+    (0..count - 1).rev().fold(term(count - 1), |sum, k| sum.times_plus(x, &term(k)))
+}
