@@ -22,6 +22,12 @@ def ours(arguments: str, threads: int = 1) -> dict[str, float]:
     return {**json.loads(measured.output), "mebibytes": measured.mebibytes}
 
 
+def in_turn(*runs: tuple[str, int]) -> list[dict[str, float]]:
+    """The quickest of three rounds of each (arguments, threads). Taking turns shares out a machine's busy spells."""
+    rounds = [[ours(*run) for run in runs] for _ in range(3)]
+    return [min(each, key=lambda run: run["seconds"]) for each in zip(*rounds, strict=True)]
+
+
 def transform(band: int) -> None:
     """Two real maps of spin 2 in ducc0 hold as much as one of our complex fields."""
     mine = ours(f"transform {band}")
@@ -68,12 +74,14 @@ def scans() -> None:
 
 
 def solves() -> None:
-    axial, doubled = ours("axial 128 32 5"), ours("axial 256 64 3")
+    axial, doubled = in_turn(("axial 128 32 5", 1), ("axial 256 64 3", 1))
     for name, key, unit, most in [("time", "seconds", "s", 12), ("memory", "mebibytes", "MiB", 8)]:
         measured = f"{doubled[key]:.3g} / {axial[key]:.3g} {unit}"
         row(f"Axisymmetric {name}: (256, 64) / (128, 32)", measured, doubled[key] / axial[key], most=most)
 
-    small, general, two = ours("axial 64 16 9"), ours("general 64 16 5"), ours("general 64 16 5", threads=2)
+    small, general, two, plain = in_turn(
+        ("axial 64 16 9", 1), ("general 64 16 3", 1), ("general 64 16 3", 2), ("scalar 64 16 3", 1)
+    )
     each, axial_each = (run["seconds"] / run["points"] * 1e6 for run in (general, small))
     row(
         "Cost of a point at (64, 16): general / axisymmetric",
@@ -87,7 +95,7 @@ def solves() -> None:
         general["seconds"] / two["seconds"],
         1.7,
     )
-    simd, scalar = general["kernel_rate"] / 1e6, ours("scalar 64 16 3")["kernel_rate"] / 1e6
+    simd, scalar = general["kernel_rate"] / 1e6, plain["kernel_rate"] / 1e6
     row("Geometry kernel: SIMD / scalar", f"{simd:.2f} / {scalar:.2f} points per µs", simd / scalar, 3)
 
     large, product = ours("general 128 32 1"), ours("product 6000")

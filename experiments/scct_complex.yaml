@@ -87,7 +87,7 @@ stages:
     with: {method: picard, filter: true, accept: [under_resolved]}
     expect:
       residual:
-        - below: 1e-8
+        - below: 1e-10
           when: &paper
             F: 1 + sin(pi*rho)^2
             G: rho^2
@@ -95,7 +95,7 @@ stages:
             radial: 192
             weight.width: 1.2
             target.formula: sin(4*rho)/10
-        - {below: 1e-8, when: {<<: *paper, target.formula: (rho/20 - cos(2*rho)/8)/10}}
+        - {below: 1e-10, when: {<<: *paper, target.formula: (rho/20 - cos(2*rho)/8)/10}}
 
   radii:
     kind: analyse

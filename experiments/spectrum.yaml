@@ -74,6 +74,10 @@ stages:
     with:
       tables:
         smallest: {from: decompose/spectrum, where: {index: [1, 2, 3]}, caption: The three smallest singular values.}
+        monopole:
+          from: decompose/spectrum
+          where: {index: 1, shell: "[25, 45]"}
+          caption: The smallest of all. An independent implementation in NumPy gives 2.9e-8.
       figures:
         spectra:
           caption: The singular values of A, smallest first, for each shell.
@@ -81,8 +85,9 @@ stages:
             - {from: decompose/spectrum, x: index, y: singular_value, x_scale: log, y_scale: log, group: shell,
                y_label: singular value}
     expect:
-      smallest.singular_value:
-        above: 0
+      monopole.singular_value:
+        value: 2.9e-8
+        tolerance: 0.05e-8
         when:
           holes: [{mass: 2, position: [0, 0, 2]}, {mass: 2, position: [0, 0, -2]}]
           shells: [[25, 45], [10, 18], [5, 9], [25, 35], [25, 30]]
