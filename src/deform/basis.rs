@@ -131,7 +131,8 @@ impl Basis {
             let sphere = SphereGrid::new(modes, if modes.band() == 0 { 0 } else { spare });
             Grid::new(problem, rule, &polynomials, modes, &sphere, discretisation.instructions)
         };
-        Self { discretisation, modes, family, grid: grid(rule, 1), check: grid(check_rule, 2 + modes.band() / 4) }
+        let (grid, check) = rayon::join(|| grid(rule, 1), || grid(check_rule, 2 + modes.band() / 4));
+        Self { discretisation, modes, family, grid, check }
     }
 
     pub fn radial(&self) -> usize {

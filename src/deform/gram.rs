@@ -5,7 +5,6 @@ use super::grid::{Grid, Kernel, Spheres};
 use crate::geometry::Geometry;
 use crate::spectral::sphere_jets::TermFields;
 use crate::spectral::{Jet, LANES, Lanes, OnLanes, array, vectorized};
-use rayon::prelude::*;
 
 /// The distinct entries of a symmetric form on 2-jets.
 pub const ENTRIES: usize = 55;
@@ -86,9 +85,6 @@ impl<'a> Gram<'a> {
             grid.instructions.dispatch(Contract { gram: self, group, fields });
             expansion.sphere.analyse(fields)
         };
-        expansion.project(
-            grid,
-            &(0..grid.groups()).into_par_iter().map_init(|| expansion.sphere.fields(), moments).collect::<Vec<_>>(),
-        )
+        expansion.project(grid, &grid.each_group(|| expansion.sphere.fields(), moments))
     }
 }

@@ -12,6 +12,7 @@ use crate::spectral::{
 };
 use faer::Mat;
 use rayon::prelude::*;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// Radial nodes, with their quadrature weights and the weight terms there.
 #[derive(Clone, Debug)]
@@ -68,11 +69,15 @@ impl<const N: usize> Expansion<N> {
 
     /// Integrates each group's angular moments against the radial functions.
     pub fn project(&self, grid: &Grid, moments: &[Vec<f64>]) -> Vec<f64> {
-        let weighted = Mat::from_fn(self.radial.nrows(), moments[0].len() / Self::ROWS, |row, mode| {
-            let group = row / Self::ROWS;
-            moments[group][mode * Self::ROWS + row % Self::ROWS] * grid.rule.measure[group * LANES + row % LANES]
-        });
-        flatten(product(self.radial.transpose(), weighted.as_ref()).as_ref())
+        let rows = self.radial.nrows();
+        let mut weighted = vec![0.0; moments.len() * moments[0].len()];
+        for (group, (moments, measure)) in moments.iter().zip(grid.rule.measure.as_chunks::<LANES>().0).enumerate() {
+            for (mode, moments) in moments.chunks_exact(Self::ROWS).enumerate() {
+                let column = &mut weighted[mode * rows + group * Self::ROWS..][..Self::ROWS];
+                (0..Self::ROWS).for_each(|row| column[row] = moments[row] * measure[row % LANES]);
+            }
+        }
+        flatten(product(self.radial.transpose(), columns(&weighted, rows)).as_ref())
     }
 }
 
@@ -205,6 +210,24 @@ impl Grid {
         &self.rule.radii[group * LANES..][..LANES]
     }
 
+    /// The results of `work` on every group, in order. Each thread makes its `room` once and takes the next
+    /// group from a queue: rayon's own splitting would leave a fast core waiting for a slow one.
+    pub fn each_group<S, R: Send>(
+        &self,
+        room: impl Fn() -> S + Sync,
+        work: impl Fn(&mut S, usize) -> R + Sync,
+    ) -> Vec<R> {
+        let next = AtomicUsize::new(0);
+        let worker = |_| {
+            let (mut own, queue) = (None, std::iter::repeat_with(|| next.fetch_add(1, Relaxed)));
+            let groups = queue.take_while(|&group| group < self.groups());
+            groups.map(|group| (group, work(own.get_or_insert_with(&room), group))).collect::<Vec<_>>()
+        };
+        let mut done: Vec<_> = (0..rayon::current_num_threads()).into_par_iter().flat_map_iter(worker).collect();
+        done.sort_by_key(|(group, _)| *group);
+        done.into_iter().map(|(_, result)| result).collect()
+    }
+
     /// Runs `kernel` with the potential that has these coefficients, and hands each group's output to
     /// `reduce`: `LANES` numbers for each channel of each point.
     pub fn map<K: Kernel, R: Send>(
@@ -227,6 +250,6 @@ impl Grid {
             drop(timer);
             reduce(index, output.as_chunks().0)
         };
-        (0..self.groups()).into_par_iter().map_init(room, each).collect()
+        self.each_group(room, each)
     }
 }

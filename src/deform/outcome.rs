@@ -55,9 +55,12 @@ pub fn solve(
     solver: Solver,
     iteration: Iteration,
 ) -> Result<Outcome, Invalid> {
-    let basis = Basis::new(problem, discretisation)?;
-    let assembly = Assembly::new(problem, &basis);
-    iterate(problem, &basis, &Blocks::new(&basis, &assembly, solver)?, &assembly.borders, solver, iteration)
+    // Inside the pool, a parallel step need not put the caller to sleep and wake it again.
+    rayon::scope(|_| {
+        let basis = Basis::new(problem, discretisation)?;
+        let assembly = Assembly::new(problem, &basis);
+        iterate(problem, &basis, &Blocks::new(&basis, &assembly, solver)?, &assembly.borders, solver, iteration)
+    })
 }
 
 /// Iterates with blocks that are already factored, perhaps for a slightly different exterior.

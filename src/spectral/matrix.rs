@@ -30,12 +30,17 @@ pub fn columns_mut(values: &mut [f64], rows: usize) -> MatMut<'_, f64> {
 
 /// The entries, column after column.
 pub fn flatten(matrix: MatRef<f64>) -> Vec<f64> {
-    matrix.col_iter().flat_map(|column| column.iter().copied()).collect()
+    let mut entries = vec![0.0; matrix.nrows() * matrix.ncols()];
+    MatMut::from_column_major_slice_mut(&mut entries, matrix.nrows(), matrix.ncols()).copy_from(matrix);
+    entries
 }
 
-/// a · b
+/// a · b, as eight sums that do not wait on each other.
 pub fn inner(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
+    let length = a.len().min(b.len());
+    let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks::<8>(), b[..length].as_chunks::<8>());
+    let sums = a.iter().zip(b).fold([0.0; 8], |sums, (a, b)| super::array!(0.0, |k| sums[k] + a[k] * b[k]));
+    sums.into_iter().chain(a_rest.iter().zip(b_rest).map(|(a, b)| a * b)).sum()
 }
 
 /// |a|
