@@ -95,6 +95,10 @@ stages:
           when: {bits: 256, radial: 128, case.method: anderson, case.problem: {
                  shell: [5, 10], F: 1 + sin(pi*rho/3)^2, G: rho^2,
                  target: sin(4*rho)/10, weight: {width: 0.8, order: 4}}}
+        - below: 1e-12 # our own: stopping a step too soon would leave 1e-11
+          when: {bits: 256, radial: 256, case.method: anderson, case.problem: {
+                 shell: [5, 10], F: 1 + sin(pi*rho/3)^2, G: rho^2,
+                 target: sin(4*rho)/10, weight: {width: 0.8, order: 4}}}
         - below: 2e-8
           when: {bits: 256, radial: 512, case.method: anderson, case.problem: {
                  shell: [10, 20], F: 2 + rho + 2*cos(4*rho)^2, G: 1 + rho^4*exp(-rho),

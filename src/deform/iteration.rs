@@ -181,13 +181,16 @@ impl System<'_> {
         let patience = if self.iteration.method == Method::Newton { 3 } else { 15 };
         for taken in 0.. {
             let size = norm(&here.energies);
+            // The norm of a step hardly sees the edges, where the residual may still be falling.
+            let halved = history.last().is_some_and(|&before| here.residual.largest < 0.5 * before);
+            let gaining = halved && size > 0.0 && (1..self.iteration.steps).contains(&taken);
             history.push(here.residual.largest);
             (best, idle) = if size < 0.9 * best { (size, 0) } else { (best, idle + 1) };
             let at_round_off = size < 1e-8 * whole || here.residual.largest <= here.residual.floor;
             let ending = match () {
                 _ if !here.residual.positive => Some(Ending::Indefinite),
                 _ if !size.is_finite() || size > 1e4 * whole => Some(Ending::Grew),
-                _ if size <= precision * whole || (idle >= 2 && at_round_off) => Some(Ending::Settled),
+                _ if (size <= precision * whole && !gaining) || (idle >= 2 && at_round_off) => Some(Ending::Settled),
                 _ if idle >= patience || taken == self.iteration.steps => {
                     Some(if size > whole { Ending::Grew } else { Ending::Stuck })
                 }
