@@ -182,8 +182,9 @@ impl System<'_> {
         for taken in 0.. {
             let size = norm(&here.energies);
             // The norm of a step hardly sees the edges, where the residual may still be falling.
-            let halved = history.last().is_some_and(|&before| here.residual.largest < 0.5 * before);
-            let gaining = halved && size > 0.0 && (1..self.iteration.steps).contains(&taken);
+            let halved =
+                past.front().is_some_and(|before: &Iterate| here.residual.largest < 0.5 * before.residual.largest);
+            let gaining = halved && size > 0.0 && taken < self.iteration.steps;
             history.push(here.residual.largest);
             (best, idle) = if size < 0.9 * best { (size, 0) } else { (best, idle + 1) };
             let at_round_off = size < 1e-8 * whole || here.residual.largest <= here.residual.floor;

@@ -67,7 +67,7 @@ pub fn goal<T: Scalar>(
             // The bump underflows at the edges and its power overflows, so their values are joined first.
             let (profile, (left, right)) = (&problem.profile, problem.shell().depths(chart.radius));
             let exponent = -(left * right * 4.0).inverse() + 1.0;
-            let (change, beta) = (exponent - Jet::constant(exponent.value()), profile.weight.beta);
+            let (change, beta) = (exponent.offset(), profile.weight.beta);
             let size =
                 Jet::constant((exponent.value() * (1.0 + beta)).apply(Elementary::Exp) * profile.normalisation());
             let envelope = size * (left * right).power(profile.weight.alpha) * (change * beta).apply(Elementary::Exp);

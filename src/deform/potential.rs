@@ -53,8 +53,7 @@ impl Potential {
         radial_part: impl Fn(usize, usize) -> T,
     ) -> Jet<T, N> {
         let inverse = chart.radius.inverse();
-        let offset = chart.radius - Jet::constant(chart.radius.value());
-        self.harmonics.series(&chart.global().map(|x| x * inverse), &offset, radial_part)
+        self.harmonics.series(&chart.global().map(|x| x * inverse), &chart.radius.offset(), radial_part)
             * self.profile.envelope(chart.radius)
     }
 }

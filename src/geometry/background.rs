@@ -121,6 +121,7 @@ impl<T: Scalar, const N: usize> Sampler<'_, T, N> {
     pub fn conformal(&self, chart: &Chart<T, N>) -> Option<Jet<T, N>> {
         match self.background {
             Background::Glued(gluing) => {
+                // outside + χ (inside − outside). The operator `-` would copy both jets.
                 let (outside, minus) = (gluing.outside(chart), chart.position[0].lift(-1.0));
                 Some(self.blend.times_plus(&outside.scaled_plus(minus, &gluing.inside(chart)), &outside))
             }

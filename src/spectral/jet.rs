@@ -117,6 +117,13 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
         self.0[0]
     }
 
+    /// The function less its value at the point.
+    #[inline(always)]
+    pub(crate) fn offset(mut self) -> Self {
+        self.0[0] = self.0[0].lift(0.0);
+        self
+    }
+
     /// The coefficient of xᵃ yᵇ zᶜ, if its degree is kept.
     pub fn coefficient(&self, powers: [usize; 3]) -> Option<T> {
         self.0.get(index(powers)).copied()
@@ -207,8 +214,7 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
 
     /// f(self), from the Taylor coefficients of f about `self.value()`.
     pub(crate) fn compose(&self, taylor: &[T; 5]) -> Self {
-        let mut offset = *self;
-        offset.0[0] = offset.0[0].lift(0.0);
+        let offset = self.offset();
         if N == 1 {
             return Self::constant(taylor[0]);
         }
@@ -243,7 +249,7 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
                     });
                     let n = const { degree(K) as f64 };
                     a[slot] = first.times_plus(&zero.lift(1.0 / n - 2.0), &(second * (1.0 / n - 1.0))) * inverse_square;
-                        self.0[slot] = self.0[slot] + a[slot];
+                    self.0[slot] = self.0[slot] + a[slot];
                 }
             });
         });

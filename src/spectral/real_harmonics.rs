@@ -40,7 +40,7 @@ impl RealHarmonics {
     ) -> Jet<T, N> {
         let (terms, zero) = (Jet::<T, N>::ORDER + 1, x.value().lift(0.0));
         let taylor = self.taylor::<T, N>([x.value(), y.value(), z.value()], coefficient);
-        let [dx, dy, dz] = [x, y, z].map(|jet| *jet - Jet::constant(jet.value()));
+        let [dx, dy, dz] = [x, y, z].map(|jet| jet.offset());
         let mut powers = [(x.lift(1.0), x.lift(0.0)); 5];
         for s in 1..terms {
             let (re, im) = powers[s - 1];

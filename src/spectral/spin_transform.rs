@@ -156,7 +156,7 @@ impl SpinTransform {
 }
 
 /// Visits each number of a ring, stored point by point, with its place in `series`, stored field by field.
-/// It takes two points at a time, so that the ring is read in order.
+/// It takes two points at a time, so that the ring is read in order; [`SphereGrid`] makes their number even.
 #[inline(always)]
 fn transposing(
     ring: &mut [f64],
