@@ -1,6 +1,8 @@
-//! What users stored with a release must open in every later one. Add fixtures here; never change one.
+//! What users stored with a release must open in every later one.
 
+use super::released;
 use crate::sandbox::{Sandbox, project};
+use std::path::Path;
 
 fn with_fixture(name: &str, copy: &str) -> Sandbox {
     let sandbox = Sandbox::new();
@@ -8,16 +10,26 @@ fn with_fixture(name: &str, copy: &str) -> Sandbox {
     sandbox
 }
 
-#[test]
-fn solution_of_format_1() {
-    let sandbox = with_fixture("solution-v1.parquet", "s.parquet");
-    let values = project("tests/fixtures/solution-v1.csv");
-    let found = sandbox.run(&format!("eval s.parquet --points '{}'", values.display())).ok().rows();
+/// The values beside a solution are what the release's `eval` printed.
+fn evaluates_as_it_did(solution: &Path) {
+    let values = solution.with_extension("csv");
+    let found = Sandbox::new().run(&format!("eval '{}' --points '{}'", solution.display(), values.display()));
+    let found = found.ok().rows().concat();
     let stored = std::fs::read_to_string(values).unwrap();
     let stored: Vec<f64> =
         stored.lines().skip(1).flat_map(|line| line.split(',')).map(|cell| cell.parse().unwrap()).collect();
-    assert!(stored.len() == 9 * found.len() && found.concat().iter().zip(stored).all(|(a, b)| (a - b).abs() < 1e-14));
+    assert_eq!(stored.len(), found.len());
+    assert!(found.iter().zip(stored).all(|(a, b)| (a - b).abs() < 1e-14), "{}", solution.display());
+}
 
+#[test]
+fn solutions_of_format_1() {
+    evaluates_as_it_did(&project("tests/fixtures/solution-v1.parquet"));
+    for kind in ["axisymmetric", "general", "misner", "formula"] {
+        evaluates_as_it_did(&released(&format!("{kind}.parquet")));
+    }
+
+    let sandbox = with_fixture("solution-v1.parquet", "s.parquet");
     let solution = harness::export::read_solution(sandbox.path("s.parquet")).unwrap();
     harness::export::write_solution(sandbox.path("t.parquet"), &solution).unwrap();
     assert_eq!(harness::export::read_solution(sandbox.path("t.parquet")).unwrap().exterior(), solution.exterior());
@@ -54,4 +66,26 @@ fn record_of_format_1() {
     sandbox.run("log").ok().says("radial=64");
     sandbox.run("init").ok();
     sandbox.run("explain experiments/glue.yaml").ok().says("`radial` changed from 64 to 128");
+}
+
+#[test]
+fn an_archive_of_commands_and_sweeps() {
+    let sandbox = with_fixture("f23bfa9/commands.zip", "a.zip");
+    sandbox.run("verify a.zip").ok();
+    sandbox.run("restore a.zip").ok();
+    assert!(sandbox.read("a/reports/sums/values.csv").starts_with("label,n,x,square\n"));
+    sandbox.run("verify a.zip --recompute --allow-commands").ok();
+    sandbox.run("run a/sums.yaml --set offset=2 --allow-commands").ok().says("1 of 1 claim held");
+}
+
+#[test]
+fn records_of_commands_and_of_a_failure() {
+    let sandbox = Sandbox::new();
+    for number in [1, 2, 3] {
+        let record = std::fs::read(released(&format!("records/{number}.json"))).unwrap();
+        sandbox.write(&format!("cache/records-v1/sums/{number}.json"), record);
+    }
+    assert_eq!(sandbox.run("log").ok().says("offset=2").says("failed").out.lines().count(), 4);
+    let changes = sandbox.run("diff 1 2").ok().out;
+    assert!(changes.lines().any(|line| line.split_whitespace().eq(["params", "offset", "1", "2"])));
 }
