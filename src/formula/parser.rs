@@ -195,7 +195,8 @@ impl Parser<'_> {
 
     /// `Y(l, m)` or `sY(s, l)`.
     fn harmonic(&mut self, start: usize, spin_weighted: bool) -> Parsed {
-        let (first, second) = (self.whole_number_after("(")?, self.whole_number_after(",")?);
+        let first = self.whole_number_after("(")?;
+        let second = self.whole_number_after(",")?;
         self.expect(")")?;
         let (l, other) = if spin_weighted { (second, first) } else { (first, second) };
         if other.abs() > l {

@@ -39,7 +39,8 @@ impl Chebyshev {
 
     /// f(ν), by Clenshaw's recurrence.
     pub fn at<T: Scalar>(&self, nu: T) -> T {
-        let (mut next, mut after) = (nu.lift(0.0), nu.lift(0.0));
+        let mut next = nu.lift(0.0);
+        let mut after = nu.lift(0.0);
         let twice = nu * 2.0;
         for &coefficient in self.0.iter().skip(1).rev() {
             (next, after) = (twice * next - after + coefficient, next);

@@ -16,7 +16,8 @@ impl Coordinates {
         if self == Self::Cartesian {
             return (own, dot!(|a| (&own[a], &own[a])).root());
         }
-        let (scale, [x, y, radius]) = (Self::stereographic_scale(rho), own);
+        let scale = Self::stereographic_scale(rho);
+        let [x, y, radius] = own;
         let pole = scale * Jet::constant(rho * 2.0) + -1.0;
         ([x * scale, y * scale, pole].map(|direction| direction * radius), radius)
     }

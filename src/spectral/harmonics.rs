@@ -43,7 +43,8 @@ impl Modes {
     pub(crate) fn range(self, m: i32) -> Range<usize> {
         // The number of modes with 0 ≤ m < k.
         let below = |k: usize| k * (2 * self.band + 3 - k) / 2;
-        let (size, zero) = (m.unsigned_abs() as usize, below(self.orders + 1) - below(1));
+        let size = m.unsigned_abs() as usize;
+        let zero = below(self.orders + 1) - below(1);
         let start = if m >= 0 { zero + below(size) } else { below(self.orders + 1) - below(size + 1) };
         start..start + self.band + 1 - size
     }
@@ -62,7 +63,8 @@ impl Modes {
 
     /// ð ₛY_lm = `eth(s, l)` ₛ₊₁Y_lm.
     pub fn eth(spin: i32, l: usize) -> f64 {
-        let (s, l) = (f64::from(spin), l as f64);
+        let s = f64::from(spin);
+        let l = l as f64;
         -((l - s) * (l + s + 1.0)).max(0.0).sqrt()
     }
 
@@ -76,8 +78,11 @@ impl Modes {
 pub(crate) fn wigner<T: Scalar>(spin: i32, m: i32, band: usize, cos_half: T, sin_half: T) -> Vec<T> {
     let mut values = vec![cos_half.lift(0.0); band + 1];
     let lowest = spin.unsigned_abs().max(m.unsigned_abs()) as usize;
-    let (s, m, cos) = (f64::from(spin), f64::from(m), cos_half * cos_half - sin_half * sin_half);
-    let (sum, difference) = ((m + s).abs(), (m - s).abs());
+    let s = f64::from(spin);
+    let m = f64::from(m);
+    let cos = cos_half * cos_half - sin_half * sin_half;
+    let sum = (m + s).abs();
+    let difference = (m - s).abs();
     let binomial: f64 = (1..=sum as usize).map(|k| (1.0 + difference / k as f64).sqrt()).product();
     let sign = if m > s && difference % 2.0 == 1.0 { -1.0 } else { 1.0 };
     let mut current = cos_half.power(sum) * sin_half.power(difference) * (sign * binomial);
@@ -105,7 +110,8 @@ mod tests {
 
     #[test]
     fn closed_forms_hold_away_from_m_zero() {
-        let (theta, phi) = (0.9_f64, 2.2);
+        let theta = 0.9_f64;
+        let phi = 2.2;
         let (sin, cos) = theta.sin_cos();
         // The paper's ₛY_lm is (−1)ˢ ₋ₛY_lm of the usual convention.
         let cases = [
@@ -125,7 +131,8 @@ mod tests {
     fn ladder_relations_hold_for_every_spin_and_order() {
         let theta = 1.1_f64;
         let half = Jet::<f64, 4>::coordinate(theta, 0) * 0.5;
-        let (cos, sin) = (half.apply(crate::spectral::Elementary::Cos), half.apply(crate::spectral::Elementary::Sin));
+        let cos = half.apply(crate::spectral::Elementary::Cos);
+        let sin = half.apply(crate::spectral::Elementary::Sin);
         for s in -4..=4 {
             for (l, m) in Modes::full(9).iter().filter(|&(l, _)| l as i32 >= i32::abs(s)) {
                 let y = wigner(s, m, l, cos, sin)[l];

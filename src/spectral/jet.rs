@@ -40,10 +40,13 @@ const EXPONENTS: [[usize; 3]; 35] = {
 /// The triples (i, j, k) for which monomial i times monomial j is monomial k, by rising k.
 const PRODUCTS: [[usize; 3]; 210] = {
     let mut table = [[0; 3]; 210];
-    let (mut pair, mut count) = (0, 0);
+    let mut pair = 0;
+    let mut count = 0;
     while pair < 35 * 35 {
-        let (k, i) = (pair / 35, pair % 35);
-        let (whole, part) = (EXPONENTS[k], EXPONENTS[i]);
+        let k = pair / 35;
+        let i = pair % 35;
+        let whole = EXPONENTS[k];
+        let part = EXPONENTS[i];
         if part[0] <= whole[0] && part[1] <= whole[1] && part[2] <= whole[2] {
             let j = index([whole[0] - part[0], whole[1] - part[1], whole[2] - part[2]]);
             table[count] = [i, j, k];
@@ -177,7 +180,8 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
     #[inline(always)]
     fn product<const ADD: bool>(&self, factor: &Self, addend: &Self) -> Self {
         vectorized!(self.0[0], {
-            let (mut product, mut sum) = ([self.0[0].lift(0.0); N], self.0[0]);
+            let mut product = [self.0[0].lift(0.0); N];
+            let mut sum = self.0[0];
             seq!(P in 0..210 {
                 if const { PRODUCTS[P][2] < N } {
                     let [i, j, k] = const { PRODUCTS[P] };
@@ -196,8 +200,10 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
     /// (1 + self)² − 1, without subtracting, and with each pair of terms multiplied once.
     pub(crate) fn square_excess(&self) -> Self {
         vectorized!(self.0[0], {
-            let (a, mut square) = (&self.0, [self.0[0].lift(0.0); N]);
-            let (mut mixed, mut pure) = (a[0], a[0]);
+            let a = &self.0;
+            let mut square = [self.0[0].lift(0.0); N];
+            let mut mixed = a[0];
+            let mut pure = a[0];
             seq!(P in 0..210 {
                 if const { PRODUCTS[P][2] < N && PRODUCTS[P][0] <= PRODUCTS[P][1] } {
                     let [i, j, k] = const { PRODUCTS[P] };
@@ -279,8 +285,11 @@ impl<T: Scalar, const N: usize> Scalar for Jet<T, N> {
     #[inline(always)]
     fn inverse(self) -> Self {
         vectorized!(self.0[0], {
-            let (zero, leading) = (self.0[0].lift(0.0), self.0[0].inverse());
-            let (mut inverse, mut sum, factor) = ([leading; N], zero, -leading);
+            let zero = self.0[0].lift(0.0);
+            let leading = self.0[0].inverse();
+            let mut inverse = [leading; N];
+            let mut sum = zero;
+            let factor = -leading;
             seq!(P in 1..210 {
                 if const { PRODUCTS[P][2] < N } {
                     let [i, j, k] = const { PRODUCTS[P] };
@@ -299,7 +308,8 @@ impl<T: Scalar, const N: usize> Scalar for Jet<T, N> {
     }
 
     fn apply(self, f: Elementary) -> Self {
-        let (x, value) = (self.value(), self.value().apply(f));
+        let x = self.value();
+        let value = self.value().apply(f);
         let derivatives = match f {
             Elementary::Power(p) => return self.binomial(p, value),
             Elementary::Sign => return Self::constant(value),
@@ -313,7 +323,8 @@ impl<T: Scalar, const N: usize> Scalar for Jet<T, N> {
                 [r, -r * r, r * r * r * 2.0, r * r * r * r * -6.0]
             }
             Elementary::Atan => {
-                let (xx, q) = (x * x, (x * x + 1.0).inverse());
+                let xx = x * x;
+                let q = (x * x + 1.0).inverse();
                 [q, x * q * q * -2.0, (xx * 6.0 + -2.0) * q * q * q, x * (-xx + 1.0) * q * q * q * q * 24.0]
             }
         };
@@ -322,7 +333,8 @@ impl<T: Scalar, const N: usize> Scalar for Jet<T, N> {
     }
 
     fn angle(y: Self, x: Self) -> Self {
-        let (x0, y0) = (Self::constant(x.value()), Self::constant(y.value()));
+        let x0 = Self::constant(x.value());
+        let y0 = Self::constant(y.value());
         let turn = ((x0 * y - y0 * x) * (x0 * x + y0 * y).inverse()).apply(Elementary::Atan);
         let mut angle = turn;
         angle.0[0] = T::angle(y.value(), x.value());
@@ -421,7 +433,8 @@ mod tests {
     fn functions_obey_their_identities() {
         let [x, y, z] = point();
         let f = x * z + y * y * 0.3;
-        let (sin, cos) = (f.apply(Elementary::Sin), f.apply(Elementary::Cos));
+        let sin = f.apply(Elementary::Sin);
+        let cos = f.apply(Elementary::Cos);
         assert_same(f.apply(Elementary::Exp).apply(Elementary::Ln), f);
         assert_same(sin * sin + cos * cos, f.lift(1.0));
         assert_same((sin * cos.inverse()).apply(Elementary::Atan), f);

@@ -75,7 +75,8 @@ impl<S: Simd> Lanes for Register<S> {
 
 impl<S: Simd> Register<S> {
     fn lane_by_lane(self, other: Self, f: impl Fn(f64, f64) -> f64) -> Self {
-        let (mut a, mut b) = ([0.0; LANES], [0.0; LANES]);
+        let mut a = [0.0; LANES];
+        let mut b = [0.0; LANES];
         self.store(&mut a);
         other.store(&mut b);
         self.load(&std::array::from_fn::<_, LANES, _>(|i| f(a[i], b[i])))

@@ -67,7 +67,8 @@ fn largest_sound_radius(sound: impl Fn(f64) -> bool, cap: f64) -> f64 {
 /// Nelder and Mead's method on [0, `upper`], where the simplex is a pair of points.
 fn downhill_simplex(cost: impl Fn(f64) -> f64, start: f64, upper: f64) -> f64 {
     let vertex = |x: f64| (x.clamp(0.0, upper), cost(x.clamp(0.0, upper)));
-    let (mut best, mut worst) = (vertex(start), vertex(start + 0.05));
+    let mut best = vertex(start);
+    let mut worst = vertex(start + 0.05);
     for _ in 0..200 {
         if worst.1 < best.1 {
             std::mem::swap(&mut best, &mut worst);
@@ -114,7 +115,8 @@ mod tests {
 
     #[test]
     fn a_pole_bounds_the_radius_and_is_never_enclosed() {
-        let (f, pole) = (|z: Complex64| (2.0 - z).inv(), 2.0 + 3f64.sqrt());
+        let f = |z: Complex64| (2.0 - z).inv();
+        let pole = 2.0 + 3f64.sqrt();
         let radii = optimal_radii(f, 1e-10, 80, 32.0);
         assert!(radii.optimal[80] < pole && radii.optimal[80] > 0.97 * pole);
         let series = ellipse_coefficients(f, radii.optimal[80], 81).unwrap();

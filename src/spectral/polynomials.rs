@@ -26,14 +26,16 @@ impl Gegenbauer {
 
     /// The first `K` Taylor coefficients of each pₙ about `nu`, in a variable x with dν/dx = `slope`.
     pub fn taylor<const K: usize>(&self, nu: f64, slope: f64) -> impl Iterator<Item = [f64; K]> {
-        let (mut current, mut previous) = ([0.0; K], [0.0; K]);
+        let mut current = [0.0; K];
+        let mut previous = [0.0; K];
         current[0] = 1.0;
         self.recurrence.iter().map(move |&(alpha, beta)| {
             let next = super::array!(0.0, |k| {
                 let shifted = if k > 0 { slope * current[k - 1] } else { 0.0 };
                 alpha * (nu * current[k] + shifted) - beta * previous[k]
             });
-            (previous, current) = (current, next);
+            previous = current;
+            current = next;
             previous
         })
     }

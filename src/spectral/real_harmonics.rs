@@ -38,7 +38,8 @@ impl RealHarmonics {
         offset: &Jet<T, N>,
         coefficient: impl Fn(usize, usize) -> T,
     ) -> Jet<T, N> {
-        let (terms, zero) = (Jet::<T, N>::ORDER + 1, x.value().lift(0.0));
+        let terms = Jet::<T, N>::ORDER + 1;
+        let zero = x.value().lift(0.0);
         let taylor = self.taylor::<T, N>([x.value(), y.value(), z.value()], coefficient);
         let [dx, dy, dz] = [x, y, z].map(|jet| jet.offset());
         let mut powers = [(x.lift(1.0), x.lift(0.0)); 5];
@@ -67,16 +68,22 @@ impl RealHarmonics {
         coefficient: impl Fn(usize, usize) -> T,
     ) -> [[[(T, T); 5]; 5]; 5] {
         vectorized!(x, {
-            let (terms, zero) = (const { Jet::<T, N>::ORDER + 1 }, x.lift(0.0));
-            let (mut taylor, mut power) = ([[[(zero, zero); 5]; 5]; 5], [(zero, zero); 5]);
+            let terms = const { Jet::<T, N>::ORDER + 1 };
+            let zero = x.lift(0.0);
+            let mut taylor = [[[(zero, zero); 5]; 5]; 5];
+            let mut power = [(zero, zero); 5];
             power[0].0 = zero.lift(1.0);
             for (order, (diagonal, recurrence)) in self.recurrences.iter().enumerate() {
-                let (with_cos, with_sin) = (self.modes.range(order as i32), self.modes.range(-(order as i32)));
-                let (mut sums, mut q, mut previous) = ([[(zero, zero); 5]; 5], [zero; 5], [zero; 5]);
+                let with_cos = self.modes.range(order as i32);
+                let with_sin = self.modes.range(-(order as i32));
+                let mut sums = [[(zero, zero); 5]; 5];
+                let mut q = [zero; 5];
+                let mut previous = [zero; 5];
                 q[0] = zero.lift(*diagonal);
                 for (step, &(alpha, beta)) in recurrence.iter().enumerate() {
                     for j in 0..terms {
-                        let (cos, sin) = (coefficient(j, with_cos.start + step), coefficient(j, with_sin.start + step));
+                        let cos = coefficient(j, with_cos.start + step);
+                        let sin = coefficient(j, with_sin.start + step);
                         for k in 0..terms - j {
                             sums[j][k] = (q[k].times_plus(&cos, &sums[j][k].0), q[k].times_plus(&sin, &sums[j][k].1));
                         }
@@ -87,19 +94,23 @@ impl RealHarmonics {
                             z.times_plus(&q[k], &q[k - 1]).times_plus(&zero.lift(alpha), &(previous[k] * -beta)),
                         _ => zero,
                     });
-                    (previous, q) = (q, next);
+                    previous = q;
+                    q = next;
                 }
                 for j in 0..terms {
                     for k in 0..terms - j {
                         for s in 0..terms - j - k {
-                            let ((cos, sin), (re, im), term) = (sums[j][k], power[s], taylor[j][k][s]);
+                            let (cos, sin) = sums[j][k];
+                            let (re, im) = power[s];
+                            let term = taylor[j][k][s];
                             taylor[j][k][s] = (term.0 + cos * re + sin * im, term.1 + sin * re - cos * im);
                         }
                     }
                 }
                 // wᵐ⁺¹ = (w₀ + δw) wᵐ
                 for s in (0..terms).rev() {
-                    let ((re, im), below) = (power[s], if s > 0 { power[s - 1] } else { (zero, zero) });
+                    let (re, im) = power[s];
+                    let below = if s > 0 { power[s - 1] } else { (zero, zero) };
                     power[s] = (re * x - im * y + below.0, im * x + re * y + below.1);
                 }
             }

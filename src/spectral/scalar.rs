@@ -132,7 +132,8 @@ impl Scalar for Complex64 {
     }
     fn angle(y: Self, x: Self) -> Self {
         // Turn by the angle of the real parts, so that the arctangent stays on its principal branch.
-        let (turned_y, turned_x) = (y * x.re - x * y.re, x * x.re + y * y.re);
+        let turned_y = y * x.re - x * y.re;
+        let turned_x = x * x.re + y * y.re;
         (turned_y / turned_x).atan() + y.re.atan2(x.re)
     }
 }

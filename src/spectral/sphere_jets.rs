@@ -102,7 +102,8 @@ impl<const N: usize> SphereJets<N> {
 
     pub fn new(modes: Modes, grid: &SphereGrid, transforms: &[Arc<SpinTransform>], coordinates: Coordinates) -> Self {
         let ([x, y, z], r) = coordinates.on_sphere::<Complex64, N>(Complex64::ONE);
-        let (w, t) = (y.scaled_plus(Complex64::I, &x) * r.inverse(), z * r.inverse());
+        let w = y.scaled_plus(Complex64::I, &x) * r.inverse();
+        let t = z * r.inverse();
         let spin = |s: usize| {
             let left = Self::ORDER - s;
             let orders: Vec<_> = (0..=left / 2).flat_map(|b| (0..=left - 2 * b).map(move |j| (b, j))).collect();
@@ -144,7 +145,8 @@ impl<const N: usize> SphereJets<N> {
 
     /// Each complex mode's l, its two real modes, and their weights.
     fn real_modes(&self) -> impl Iterator<Item = (usize, (usize, usize), (f64, f64))> {
-        let (modes, orders) = (self.modes, self.modes.orders() as i32);
+        let modes = self.modes;
+        let orders = self.modes.orders() as i32;
         (-orders..=orders).flat_map(move |m| {
             let pairs = modes.range(m.abs()).zip(modes.range(-m.abs()));
             pairs.enumerate().map(move |(step, pair)| (step + m.unsigned_abs() as usize, pair, complex_parts(m)))
@@ -161,10 +163,12 @@ impl<const N: usize> SphereJets<N> {
                 let row = row.as_chunks_mut::<LANES>().0;
                 for (column, Term { radial_order: j, factors }) in spin.terms.iter().enumerate() {
                     let part = |mode: usize, weight: f64| {
-                        let (f, factor) = (taylor[mode * (Self::ORDER + 1) + j], weight * factors[l]);
+                        let f = taylor[mode * (Self::ORDER + 1) + j];
+                        let factor = weight * factors[l];
                         array!(0.0, |lane| f[lane] * fields.powers[j + 4][lane] * factor)
                     };
-                    (row[column], row[spin.terms.len() + column]) = (part(cos, re), part(sin, im));
+                    row[column] = part(cos, re);
+                    row[spin.terms.len() + column] = part(sin, im);
                 }
             }
             spin.transform.synthesise(coefficients, values);
@@ -179,7 +183,8 @@ impl<const N: usize> SphereJets<N> {
             for ((row, spin), values) in rows.iter_mut().zip(&self.spins).zip(&fields.by_spin) {
                 *row = values[point * spin.row()..].as_chunks().0;
             }
-            let (mut jet, lane) = (Jet([zero; N]), lane % LANES / T::WIDTH * T::WIDTH);
+            let mut jet = Jet([zero; N]);
+            let lane = lane % LANES / T::WIDTH * T::WIDTH;
             for (k, (slot, sources)) in jet.0.iter_mut().zip(&self.sources).enumerate() {
                 let mut sum = zero;
                 for &(spin, column, factor) in sources {
@@ -239,16 +244,15 @@ impl<const N: usize> SphereJets<N> {
             let count = spin.terms.len();
             let scaled = |entry: &Entry| {
                 let term = entry.column % count;
-                let (j, b) = (
-                    spin.terms[term].radial_order,
-                    spin.terms[..=term].iter().filter(|t| t.radial_order == 0).count() - 1,
-                );
+                let j = spin.terms[term].radial_order;
+                let b = spin.terms[..=term].iter().filter(|t| t.radial_order == 0).count() - 1;
                 (j, entry.factor * factor(s, b, l) * radius.powi(j as i32 - degree(entry.monomial) as i32))
             };
             let share = if s == 0 { 0.25 / PI } else { 0.125 / PI };
             for a in &spin.entries {
                 for b in spin.entries.iter().filter(|b| b.column / count == a.column / count) {
-                    let ((i, left), (j, right)) = (scaled(a), scaled(b));
+                    let (i, left) = scaled(a);
+                    let (j, right) = scaled(b);
                     form[i][j] += share * left * right * q(a.monomial, b.monomial);
                 }
             }
@@ -259,7 +263,8 @@ impl<const N: usize> SphereJets<N> {
 
 /// The axes (e_ϑ, e_φ, e_ρ) at a point, as rows of Cartesian components.
 pub fn local_axes(theta: f64, phi: f64) -> [[f64; 3]; 3] {
-    let ((sin, cos), (sin_phi, cos_phi)) = (theta.sin_cos(), phi.sin_cos());
+    let (sin, cos) = theta.sin_cos();
+    let (sin_phi, cos_phi) = phi.sin_cos();
     [[cos * cos_phi, cos * sin_phi, -sin], [-sin_phi, cos_phi, 0.0], [sin * cos_phi, sin * sin_phi, cos]]
 }
 
@@ -275,7 +280,8 @@ mod tests {
         let jets =
             SphereJets::<35>::new(modes, &grid, &transforms(modes, &grid, Instructions::Simd), Coordinates::Cartesian);
         let taylor: Vec<f64> = (0..20 * modes.count()).map(|i| ((i * i) as f64).sin()).collect();
-        let (radii, lane) = ([1.0, 1.5, 2.0, 2.5], 2);
+        let radii = [1.0, 1.5, 2.0, 2.5];
+        let lane = 2;
         let mut fields = jets.fields();
         jets.synthesise(&radii, &taylor, &mut fields);
         for (point, (theta, phi, _)) in grid.points().enumerate().step_by(5) {

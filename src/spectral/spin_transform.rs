@@ -79,7 +79,8 @@ impl SpinTransform {
             Instructions::Simd => FftPlanner::new().plan_fft(grid.azimuths, direction),
             Instructions::Scalar => FftPlannerScalar::new().plan_fft(grid.azimuths, direction),
         };
-        let (to_values, to_orders) = (plan(FftDirection::Inverse), plan(FftDirection::Forward));
+        let to_values = plan(FftDirection::Inverse);
+        let to_orders = plan(FftDirection::Forward);
         Self { modes, grid: grid.clone(), harmonics, to_values, to_orders }
     }
 
@@ -109,7 +110,8 @@ impl SpinTransform {
     /// f(ϑ, φ) = Σ f_lm ₛY_lm(ϑ, φ).
     pub fn synthesise(&self, coefficients: &[f64], values: &mut [f64]) {
         let row = self.row_length(coefficients, values);
-        let (ring, orders) = (row * self.grid.azimuths, self.modes.orders());
+        let ring = row * self.grid.azimuths;
+        let orders = self.modes.orders();
         for m in Self::orders(self.modes) {
             let range = self.modes.range(m);
             multiply(
@@ -140,7 +142,8 @@ impl SpinTransform {
 
     /// Fourier transforms each field on each ring, and scales it by the ring's `factor`.
     fn along_rings(&self, fft: &dyn Fft<f64>, values: &mut [f64], row: usize, factor: impl Fn(usize) -> f64) {
-        let (azimuths, rings) = (self.grid.azimuths, values.chunks_exact_mut(row * self.grid.azimuths).enumerate());
+        let azimuths = self.grid.azimuths;
+        let rings = values.chunks_exact_mut(row * self.grid.azimuths).enumerate();
         if azimuths == 1 {
             return rings.for_each(|(index, ring)| super::matrix::scale(ring, factor(index)));
         }
@@ -164,11 +167,13 @@ fn transposing(
     row: usize,
     visit: impl Fn(&mut f64, &mut f64, &mut Complex64),
 ) {
-    let (batch, pairs, series) = (row / 2, ring.len() / row / 2, series.as_chunks_mut::<2>().0);
+    let batch = row / 2;
+    let pairs = ring.len() / row / 2;
+    let series = series.as_chunks_mut::<2>().0;
     for (pair, points) in ring.chunks_exact_mut(2 * row).enumerate() {
         let (first, second) = points.split_at_mut(row);
-        let ((re0, im0), (re1, im1)) =
-            (first[..2 * batch].split_at_mut(batch), second[..2 * batch].split_at_mut(batch));
+        let (re0, im0) = first[..2 * batch].split_at_mut(batch);
+        let (re1, im1) = second[..2 * batch].split_at_mut(batch);
         for field in 0..batch {
             let [term0, term1] = &mut series[field * pairs + pair];
             visit(&mut re0[field], &mut im0[field], term0);
