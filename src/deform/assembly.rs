@@ -33,7 +33,8 @@ impl Assembly {
     }
 
     pub fn block(&self, l: usize) -> Mat<f64> {
-        let (lambda, [a0, a1, a2]) = ((l * (l + 1)) as f64, &self.blocks);
+        let lambda = (l * (l + 1)) as f64;
+        let [a0, a1, a2] = &self.blocks;
         Mat::from_fn(a0.nrows(), a0.ncols(), |i, j| a0[(i, j)] + lambda * (a1[(i, j)] + lambda * a2[(i, j)]))
     }
 }
@@ -43,7 +44,9 @@ pub fn weighted_functions(basis: &Basis, form: impl Fn(usize, usize, usize) -> f
     let functions = &basis.grid.two_jets.radial;
     let rows: Vec<(usize, [f64; 3])> = (0..functions.nrows())
         .map(|row| {
-            let (group, i, lane) = (row / (3 * LANES), row / LANES % 3, row % LANES);
+            let group = row / (3 * LANES);
+            let i = row / LANES % 3;
+            let lane = row % LANES;
             let node = group * LANES + lane;
             (3 * LANES * group + lane, [0, 1, 2].map(|j| form(node, i, j) * basis.grid.rule.measure[node]))
         })

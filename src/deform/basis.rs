@@ -93,7 +93,9 @@ impl Discretisation {
     /// Roughly the most bytes that a solve holds at once.
     pub(crate) fn memory(&self, symmetry: Symmetry, solver: Solver) -> u64 {
         let modes = self.modes(symmetry);
-        let (radial, count, nodes) = (self.radial as f64, modes.count() as f64, self.nodes() as f64);
+        let radial = self.radial as f64;
+        let count = modes.count() as f64;
+        let nodes = self.nodes() as f64;
         let sphere = (modes.band() + 2) as f64 * (2.2 * modes.orders() as f64 + 1.0);
         let tables = 20.0 * nodes * radial
             + 2.0 * (modes.band() + 1) as f64 * radial * radial
@@ -120,7 +122,8 @@ impl Basis {
     }
 
     pub fn from_rules(problem: &Problem, discretisation: Discretisation, [rule, check_rule]: [RadialRule; 2]) -> Self {
-        let (modes, weight) = (discretisation.modes(problem.symmetry()), problem.profile.weight);
+        let modes = discretisation.modes(problem.symmetry());
+        let weight = problem.profile.weight;
         let family = match discretisation.polynomials {
             Polynomials::Chebyshev => Gegenbauer::CHEBYSHEV,
             // Differentiating twice raises the power by two, to that of ω 𝒩² ω^{2β}.

@@ -53,7 +53,8 @@ impl Blocks {
         vector: &[f64],
         operation: impl Fn(&Mat<f64>, Mat<f64>) -> Mat<f64> + Sync,
     ) -> Vec<f64> {
-        let (modes, radial) = (basis.modes, basis.radial());
+        let modes = basis.modes;
+        let radial = basis.radial();
         let input = columns(&vector[..basis.unknowns()], radial);
         let one_degree = |(l, factor): (usize, &Mat<f64>)| {
             let members: Vec<usize> = (-(l as i32)..=l as i32).filter_map(|m| modes.index(l, m)).collect();

@@ -18,7 +18,8 @@ use rayon::prelude::*;
 pub fn matrix(basis: &Basis, gram: &Gram) -> Mat<f64> {
     let angular: Vec<Mat<f64>> =
         (0..basis.grid.groups()).into_par_iter().flat_map_iter(|group| angular_integrals(basis, gram, group)).collect();
-    let (radial, modes) = (basis.radial(), basis.modes.count());
+    let radial = basis.radial();
+    let modes = basis.modes.count();
     let mut matrix = Mat::zeros(basis.unknowns(), basis.unknowns());
     for (row, column) in (0..modes).flat_map(|row| (0..=row).map(move |column| (row, column))) {
         let weighted = weighted_functions(basis, |node, i, j| angular[node][(3 * row + i, 3 * column + j)]);
@@ -30,7 +31,9 @@ pub fn matrix(basis: &Basis, gram: &Gram) -> Mat<f64> {
 
 /// For each sphere of a group, the form on (mode, order of the radial derivative).
 fn angular_integrals(basis: &Basis, gram: &Gram, group: usize) -> Vec<Mat<f64>> {
-    let (grid, sphere, size) = (&basis.grid, &basis.grid.two_jets.sphere, 3 * basis.modes.count());
+    let grid = &basis.grid;
+    let sphere = &basis.grid.two_jets.sphere;
+    let size = 3 * basis.modes.count();
     let mut fields = sphere.fields();
     let mut jets = vec![Mat::<f64>::zeros(10 * grid.points.len(), size); LANES];
     let mut contracted = jets.clone();
@@ -56,7 +59,8 @@ fn angular_integrals(basis: &Basis, gram: &Gram, group: usize) -> Vec<Mat<f64>> 
 /// and not negative, so this is its singular value decomposition.
 pub fn eigen(matrix: MatRef<f64>) -> Result<(Vec<f64>, Mat<f64>), Invalid> {
     let order = matrix.nrows();
-    let (mut values, mut vectors) = (Diag::zeros(order), Mat::zeros(order, order));
+    let mut values = Diag::zeros(order);
+    let mut vectors = Mat::zeros(order, order);
     let mut room =
         MemBuffer::new(self_adjoint_evd_scratch::<f64>(order, ComputeEigenvectors::Yes, Par::Seq, Default::default()));
     self_adjoint_evd(

@@ -42,7 +42,8 @@ impl Curvature<'_> {
         vectorized!(spheres.radius.lift(0.0), {
             let e = symmetric!(|i, j| deviation[(i, j)].expand::<1>());
             let connection = Connection::new(&e);
-            let (g, determinant) = (&connection.metric, connection.determinant.value());
+            let g = &connection.metric;
+            let determinant = connection.determinant.value();
             let second =
                 e[(0, 0)].hessian[2][2] * e[(0, 0)].hessian[2][2] + e[(2, 2)].hessian[0][0] * e[(2, 2)].hessian[0][0];
             spheres.store(point, 0, connection.scalar_curvature().value());
@@ -60,7 +61,8 @@ impl Kernel for Curvature<'_> {
     const CHANNELS: usize = 6;
 
     fn run<T: Lanes>(&self, mut spheres: Spheres<T>) {
-        let (background, shell) = (&self.0.background, self.0.shell());
+        let background = &self.0.background;
+        let shell = self.0.shell();
         if !spheres.has_potential() {
             let chart = spheres.chart::<10>();
             let sampler = background.sampler(shell, chart.radius);
@@ -69,8 +71,8 @@ impl Kernel for Curvature<'_> {
             });
         }
         let chart = spheres.chart::<35>();
-        let (sampler, weight) =
-            (background.sampler(shell, chart.radius), chart.radius.truncated::<10>().compose(&spheres.weight));
+        let sampler = background.sampler(shell, chart.radius);
+        let weight = chart.radius.truncated::<10>().compose(&spheres.weight);
         spheres.each_point(chart, |spheres, point, chart| {
             let deformed = deform(&sampler, chart, &weight, &spheres.potential(point));
             Self::record(spheres, point, &deformed.deviation, Some(deformed.background_determinant));
@@ -86,8 +88,8 @@ impl Kernel for Goal<'_> {
     fn run<T: Lanes>(&self, mut spheres: Spheres<T>) {
         let chart = spheres.chart::<35>();
         let sampler = self.0.background.sampler(self.0.shell(), chart.radius);
-        let (weight, envelope) =
-            (chart.radius.truncated().compose(&spheres.weight), chart.radius.compose(&spheres.envelope));
+        let weight = chart.radius.truncated().compose(&spheres.weight);
+        let envelope = chart.radius.compose(&spheres.envelope);
         spheres.each_point(chart, |spheres, point, chart| {
             spheres.store(point, 0, goal(self.0, &sampler, chart, &weight, &envelope))
         });
@@ -112,7 +114,10 @@ impl<'a> Equation<'a> {
         let groups = self.grid.map(&Curvature(problem), coefficients, |group, output| {
             let mut fields = expansion.sphere.fields();
             fields.place(self.grid.radii(group));
-            let (mut worst, mut scale, mut positive, mut least) = ([0.0; LANES], 0.0_f64, true, f64::MAX);
+            let mut worst = [0.0; LANES];
+            let mut scale = 0.0_f64;
+            let mut positive = true;
+            let mut least = f64::MAX;
             for (point, [curvature, volume, second, minors @ ..]) in output.as_chunks::<6>().0.iter().enumerate() {
                 let goal = self.goal.as_ref().map_or([0.0; LANES], |goal| goal[group][point]);
                 for lane in 0..LANES {

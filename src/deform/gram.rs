@@ -23,7 +23,8 @@ impl Kernel for Contraction<'_> {
 
     fn run<T: Lanes>(&self, mut spheres: Spheres<T>) {
         let chart = spheres.chart::<10>();
-        let (sampler, weight) = (self.0.background.sampler(self.0.shell(), chart.radius), spheres.weight[0]);
+        let sampler = self.0.background.sampler(self.0.shell(), chart.radius);
+        let weight = spheres.weight[0];
         spheres.each_point(chart, |spheres, point, chart| {
             let form = Geometry::new(&sampler.deviation(chart).map(Jet::expand)).contraction();
             vectorized!(weight, {
@@ -79,7 +80,8 @@ impl<'a> Gram<'a> {
 
     /// A c: synthesise the 2-jets of u, contract them pointwise, and project.
     pub fn apply(&self, coefficients: &[f64]) -> Vec<f64> {
-        let (grid, expansion) = (self.grid, &self.grid.two_jets);
+        let grid = self.grid;
+        let expansion = &self.grid.two_jets;
         let moments = |fields: &mut TermFields, group| {
             expansion.synthesise(grid, group, coefficients, fields);
             grid.instructions.dispatch(Contract { gram: self, group, fields });

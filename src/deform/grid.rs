@@ -155,8 +155,9 @@ impl<K: Kernel> OnLanes for Group<'_, K> {
             let load = |term: fn(&WeightTerms) -> [f64; 5]| {
                 std::array::from_fn(|k| zero.load(&std::array::from_fn::<_, LANES, _>(|i| term(&terms[i])[k])[lane..]))
             };
-            let (radius, weight, envelope) =
-                (zero.load(&grid.radii(index)[lane..]), load(|t| t.weight), load(|t| t.envelope));
+            let radius = zero.load(&grid.radii(index)[lane..]);
+            let weight = load(|t| t.weight);
+            let envelope = load(|t| t.envelope);
             kernel.run(Spheres { radius, weight, envelope, grid, fields, lane, channels: K::CHANNELS, output });
         }
     }
@@ -171,7 +172,8 @@ impl Grid {
         sphere: &SphereGrid,
         instructions: Instructions,
     ) -> Self {
-        let (shell, coordinates) = (problem.shell(), problem.background.coordinates());
+        let shell = problem.shell();
+        let coordinates = problem.background.coordinates();
         // Leibniz's rule, for the envelope times each polynomial.
         let functions: Vec<Vec<[f64; 5]>> = (rule.radii.iter().zip(&rule.terms))
             .map(|(&rho, WeightTerms { envelope, .. })| {
@@ -219,7 +221,8 @@ impl Grid {
     ) -> Vec<R> {
         let next = AtomicUsize::new(0);
         let worker = |_| {
-            let (mut own, queue) = (None, std::iter::repeat_with(|| next.fetch_add(1, Relaxed)));
+            let mut own = None;
+            let queue = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
             let groups = queue.take_while(|&group| group < self.groups());
             groups.map(|group| (group, work(own.get_or_insert_with(&room), group))).collect::<Vec<_>>()
         };

@@ -120,7 +120,9 @@ impl<'a> Inverse<'a> {
             // The penalty λ² |c|² is on the whole potential: on each step alone, iterating would undo it.
             Form::Decomposed { values, vectors, dropped, lambda } => {
                 let along = |vector: &[f64]| product(vectors.transpose(), columns(vector, vector.len()));
-                let (b, c, penalty) = (along(load), along(state), lambda * lambda);
+                let b = along(load);
+                let c = along(state);
+                let penalty = lambda * lambda;
                 let filtered = |k: usize, _| {
                     if k < *dropped {
                         0.0

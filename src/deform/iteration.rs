@@ -109,7 +109,8 @@ impl System<'_> {
     }
 
     fn step(&self, state: &[f64], load: &[f64]) -> Vec<f64> {
-        let (mut step, basis) = (self.inverse.step(state, load), self.inverse.basis);
+        let mut step = self.inverse.step(state, load);
+        let basis = self.inverse.basis;
         if self.iteration.filter {
             step[..basis.unknowns()]
                 .chunks_mut(basis.radial())
@@ -128,7 +129,9 @@ impl System<'_> {
     /// Solves J d = load, preconditioned by Picard's step, with J v from a difference quotient.
     fn newton_step(&self, here: &Iterate) -> Vec<f64> {
         let reach = 1e-7 * norm(&self.inverse.energies(&here.state)).max(norm(&here.energies));
-        let (mut fit, mut direction, mut left) = (LeastSquares::default(), here.step.clone(), here.energies.clone());
+        let mut fit = LeastSquares::default();
+        let mut direction = here.step.clone();
+        let mut left = here.energies.clone();
         let mut found = vec![0.0; 2 * here.state.len()];
         for _ in 0..40 {
             let epsilon = reach / norm(&left);
@@ -152,7 +155,8 @@ impl System<'_> {
 
     /// Picard's step from the mixture of recent states that makes it least.
     fn anderson_step(here: &Iterate, past: &VecDeque<Iterate>) -> Vec<f64> {
-        let (mut fit, image) = (LeastSquares::default(), moved(&here.state, 1.0, &here.step));
+        let mut fit = LeastSquares::default();
+        let image = moved(&here.state, 1.0, &here.step);
         for other in past {
             let mut source = moved(&image, -1.0, &other.state);
             add_scaled(&mut source, -1.0, &other.step);
@@ -177,7 +181,9 @@ impl System<'_> {
     fn settle(&self, start: Vec<f64>, allowance: &[f64], precision: f64, history: &mut Vec<f64>) -> (Iterate, Ending) {
         let mut here = self.visit(start, allowance);
         let whole = norm(&here.energies).max(norm(&self.inverse.energies(&here.state)));
-        let (mut best, mut idle, mut past) = (f64::INFINITY, 0, VecDeque::new());
+        let mut best = f64::INFINITY;
+        let mut idle = 0;
+        let mut past = VecDeque::new();
         let patience = if self.iteration.method == Method::Newton { 3 } else { 15 };
         for taken in 0.. {
             let size = norm(&here.energies);
@@ -214,18 +220,23 @@ impl System<'_> {
 
     /// Iterates from h = 0. Continuation solves load = (1 − t) × the first load, for t rising to 1.
     pub fn run(&self) -> Run {
-        let (zero, mut history) = (vec![0.0; self.inverse.state_length()], Vec::new());
+        let zero = vec![0.0; self.inverse.state_length()];
+        let mut history = Vec::new();
         let (mut last, mut ending) = self.settle(zero.clone(), &zero, self.precision, &mut history);
         let mut reached = f64::from(ending == Ending::Settled);
         if self.iteration.continuation && reached < 1.0 {
-            let (first_load, mut state, mut stride) = (self.residual(&zero).load, zero.clone(), 0.25_f64);
+            let first_load = self.residual(&zero).load;
+            let mut state = zero.clone();
+            let mut stride = 0.25_f64;
             while reached < 1.0 && stride > 1e-2 {
                 let t = (reached + stride).min(1.0);
                 let precision = if t < 1.0 { 1e-5 } else { self.precision };
                 (last, ending) =
                     self.settle(state.clone(), &moved(&zero, 1.0 - t, &first_load), precision, &mut history);
                 if ending == Ending::Settled {
-                    (reached, state, stride) = (t, last.state.clone(), 1.5 * stride);
+                    reached = t;
+                    state = last.state.clone();
+                    stride = 1.5 * stride;
                 } else {
                     stride = 0.5 * (t - reached);
                 }

@@ -10,7 +10,9 @@ pub fn conjugate_gradients(
     b: &[f64],
     tolerance: f64,
 ) -> Vec<f64> {
-    let (mut x, mut residual, mut direction) = (vec![0.0; b.len()], b.to_vec(), precondition(b));
+    let mut x = vec![0.0; b.len()];
+    let mut residual = b.to_vec();
+    let mut direction = precondition(b);
     let mut energy = inner(&residual, &direction);
     let goal = energy * tolerance * tolerance;
     for _ in 0..400 {
@@ -21,7 +23,8 @@ pub fn conjugate_gradients(
         let length = energy / inner(&direction, &image);
         add_scaled(&mut x, length, &direction);
         add_scaled(&mut residual, -length, &image);
-        let (preconditioned, before) = (precondition(&residual), energy);
+        let preconditioned = precondition(&residual);
+        let before = energy;
         energy = inner(&residual, &preconditioned);
         scale(&mut direction, energy / before);
         add_scaled(&mut direction, 1.0, &preconditioned);

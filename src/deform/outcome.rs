@@ -102,7 +102,9 @@ pub fn iterate(
         (run.last.state, run.ending, run.history, run.reached, off_grid, inverse.kernel_part(&run.last.residual.load))
     };
     let (coefficients, shifts) = state.split_at(basis.unknowns());
-    let (problem, step, residual) = (problem.shifted(shifts), history.len() - 1, off_grid.largest);
+    let problem = problem.shifted(shifts);
+    let step = history.len() - 1;
+    let residual = off_grid.largest;
     let tails @ [radial_tail, angular_tail] = tails(basis, &blocks.energies(basis, coefficients));
     let allowed = iteration.absolute_tolerance.unwrap_or((iteration.tolerance * initial.largest).max(initial.floor));
     let verdict = match ending {
@@ -138,7 +140,8 @@ pub fn iterate(
 /// Whether the lowest basis functions see the residual. One that comes from too small a basis is
 /// orthogonal to them; one that a regularised solver left is not.
 fn lies_in_the_basis(basis: &Basis, residual: &Residual) -> bool {
-    let (rule, lowest) = (&basis.check.rule, basis.check.values.radial.col_as_slice(0));
+    let rule = &basis.check.rule;
+    let lowest = basis.check.values.radial.col_as_slice(0);
     let most: f64 = residual
         .profile
         .iter()
@@ -150,7 +153,8 @@ fn lies_in_the_basis(basis: &Basis, residual: &Residual) -> bool {
 }
 
 fn tails(basis: &Basis, energies: &[f64]) -> [f64; 2] {
-    let (radial, band) = (basis.radial(), basis.modes.band());
+    let radial = basis.radial();
+    let band = basis.modes.band();
     let modes = || energies.chunks(radial).zip(basis.modes.iter());
     let share = |squares: f64| squares.sqrt() / norm(energies).max(f64::MIN_POSITIVE);
     [

@@ -23,7 +23,8 @@ pub fn deform<T: Scalar, const N: usize, const M: usize>(
         u.value(),
         match &sampler.conformal(chart) {
             Some(excess) => {
-                let (e, factor) = (excess.expand(), excess.value() + 1.0);
+                let e = excess.expand();
+                let factor = excess.value() + 1.0;
                 let adjoint = conformal_adjoint(&e, &u.expand());
                 let deviation = symmetric!(|i, j| if i == j {
                     weight.times_plus(&adjoint[(i, j)], &e.value)
@@ -65,9 +66,11 @@ pub fn goal<T: Scalar>(
         Target::Seed(seed) => seeded(weight, *envelope * seed.at(&chart.point())),
         Target::BumpSeed(seed) => {
             // The bump underflows at the edges and its power overflows, so their values are joined first.
-            let (profile, (left, right)) = (&problem.profile, problem.shell().depths(chart.radius));
+            let profile = &problem.profile;
+            let (left, right) = problem.shell().depths(chart.radius);
             let exponent = -(left * right * 4.0).inverse() + 1.0;
-            let (change, beta) = (exponent.offset(), profile.weight.beta);
+            let change = exponent.offset();
+            let beta = profile.weight.beta;
             let size =
                 Jet::constant((exponent.value() * (1.0 + beta)).apply(Elementary::Exp) * profile.normalisation());
             let envelope = size * (left * right).power(profile.weight.alpha) * (change * beta).apply(Elementary::Exp);

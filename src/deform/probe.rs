@@ -23,10 +23,11 @@ fn chart<const N: usize>(problem: &Problem, rho: f64, theta: f64, phi: f64) -> C
 
 impl Probe {
     pub fn new(problem: &Problem, potential: &Potential, rho: f64, theta: f64, phi: f64) -> Self {
-        let (chart, profile, parts) =
-            (chart::<35>(problem, rho, theta, phi), &problem.profile, potential.radial_parts::<5>(&[rho]));
-        let (sampler, weight) =
-            (problem.background.sampler(profile.shell, chart.radius), profile.weight(chart.radius.truncated::<10>()));
+        let chart = chart::<35>(problem, rho, theta, phi);
+        let profile = &problem.profile;
+        let parts = potential.radial_parts::<5>(&[rho]);
+        let sampler = problem.background.sampler(profile.shell, chart.radius);
+        let weight = profile.weight(chart.radius.truncated::<10>());
         let deformed = deform(&sampler, &chart, &weight, &potential.jet(&chart, |j, mode| parts[(j, mode)]));
         let background =
             Connection::<Jet<f64, 1>>::new(&sampler.deviation(&chart).map(|e| e.truncated::<10>().expand()));
@@ -75,7 +76,8 @@ const QUANTITIES: [(&str, i32); 11] = [
 
 /// The value of every field at a point of the meridian φ = 0, each with its place in `QUANTITIES`.
 fn fields(problem: &Problem, potential: &Potential, rho: f64, theta: f64) -> Vec<(usize, f64)> {
-    let (probe, chart) = (Probe::new(problem, potential, rho, theta, 0.0), chart::<10>(problem, rho, theta, 0.0));
+    let probe = Probe::new(problem, potential, rho, theta, 0.0);
+    let chart = chart::<10>(problem, rho, theta, 0.0);
     let form =
         Geometry::new(&problem.background.sampler(problem.shell(), chart.radius).deviation(&chart).map(Jet::expand))
             .contraction();
@@ -93,7 +95,8 @@ fn fields(problem: &Problem, potential: &Potential, rho: f64, theta: f64) -> Vec
 /// The spectra of an axisymmetric solve: the metric's spin-weighted components before and after, and
 /// the contraction coefficients, pooled by spin. Quantities that vanish are left out.
 pub fn decay(problem: &Problem, potential: &Potential) -> Vec<Decay> {
-    let (modes, nodes) = (Modes::axial(potential.modes.band()), potential.radial());
+    let modes = Modes::axial(potential.modes.band());
+    let nodes = potential.radial();
     let sphere = SphereGrid::new(modes, 0);
     let thetas: Vec<f64> = sphere.points().map(|point| point.0).collect();
     let on_sphere =
@@ -102,7 +105,8 @@ pub fn decay(problem: &Problem, potential: &Potential) -> Vec<Decay> {
     let size = largest(samples.iter().flatten().flat_map(|point| point[..8].iter().map(|field| field.1)));
     let spectra = |(index, &(quantity, spin)): (usize, &(&'static str, i32))| {
         let transform = SpinTransform::new(-spin, modes, &sphere, Instructions::Scalar);
-        let (mut by_n, mut by_l) = (vec![0.0_f64; nodes], vec![0.0_f64; modes.count()]);
+        let mut by_n = vec![0.0_f64; nodes];
+        let mut by_l = vec![0.0_f64; modes.count()];
         for field in (0..samples[0][0].len()).filter(|&field| samples[0][0][field].0 == index) {
             let mut rows = Vec::new();
             for ring in 0..thetas.len() {

@@ -32,7 +32,8 @@ pub fn refine(
         }
         let next = solve(problem, larger, solver, iteration)?;
         fruitless = if next.residual < outcome.residual { 0 } else { fruitless + 1 };
-        (basis, outcome) = (larger, next);
+        basis = larger;
+        outcome = next;
     }
     Ok((basis, outcome))
 }

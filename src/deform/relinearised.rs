@@ -21,8 +21,10 @@ pub fn run(
         problem.symmetry() == Symmetry::Spherical,
         "`method: relinearised` is for spherical problems; use `newton`"
     )?;
-    let (equation, shell) = (Equation::new(problem, &basis.grid), problem.shell());
-    let (mut current, mut history) = (problem.clone(), Vec::<f64>::new());
+    let equation = Equation::new(problem, &basis.grid);
+    let shell = problem.shell();
+    let mut current = problem.clone();
+    let mut history = Vec::<f64>::new();
     loop {
         let residual = equation.residual(&current, None);
         history.push(residual.largest);

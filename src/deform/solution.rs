@@ -98,7 +98,8 @@ impl Solution {
         points: &[[f64; 3]],
         metrics: &mut [Metric],
     ) {
-        let (shell, background) = (self.shell(), Background::Glued(self.gluing.clone()));
+        let shell = self.shell();
+        let background = Background::Glued(self.gluing.clone());
         let mut in_shell = Vec::new();
         for (index, (&point, metric)) in points.iter().zip(metrics.iter_mut()).enumerate() {
             // At the edges h vanishes, and ḡ is the data on that side.
@@ -153,7 +154,8 @@ struct InShell<'a, const N: usize, const M: usize> {
 impl<const N: usize, const M: usize> OnLanes for InShell<'_, N, M> {
     type Output = Vec<Metric>;
     fn run<T: Lanes>(self, zero: T) -> Vec<Metric> {
-        let (profile, mut metrics) = (&self.potential.profile, Vec::with_capacity(BATCH));
+        let profile = &self.potential.profile;
+        let mut metrics = Vec::with_capacity(BATCH);
         let parts: Vec<&[f64]> = (0..self.parts.ncols()).map(|mode| self.parts.col_as_slice(mode)).collect();
         for first in (0..self.points.len()).step_by(T::WIDTH) {
             let coordinate = |axis: usize| {

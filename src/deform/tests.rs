@@ -53,7 +53,8 @@ fn matrix_free_product_and_blocks_match_the_dense_matrix() {
         assert!(difference < 1e-13 * largest(expected.iter().copied()));
         if is_spherical {
             let start = 6 * basis.modes.index(3, -2).unwrap();
-            let (block, exact) = (Assembly::new(&problem, &basis).block(3), dense.submatrix(start, start, 6, 6));
+            let block = Assembly::new(&problem, &basis).block(3);
+            let exact = dense.submatrix(start, start, 6, 6);
             assert!((&block - exact).norm_max() < 1e-13 * exact.norm_max());
         }
     }
@@ -119,7 +120,8 @@ fn methods_polynomials_and_instructions_all_find_one_mass() {
 
 #[test]
 fn too_small_a_basis_is_named_and_refined() {
-    let (problem, iteration) = (binary(0.0), Iteration { tolerance: 1e-6, ..Default::default() });
+    let problem = binary(0.0);
+    let iteration = Iteration { tolerance: 1e-6, ..Default::default() };
     let short =
         |radial, angular| solve(&problem, Discretisation::new(radial, angular), Solver::Exterior, iteration).unwrap();
     assert_eq!(short(16, 16).verdict.short_axes(), (true, false));
@@ -144,8 +146,8 @@ fn one_hole_is_already_schwarzschild() {
 
 #[test]
 fn the_smallest_eigenvalues_are_those_of_the_numpy_implementation() {
-    let (problem, discretisation) =
-        (binary(0.0), Discretisation { polynomials: Polynomials::Chebyshev, ..Discretisation::new(64, 16) });
+    let problem = binary(0.0);
+    let discretisation = Discretisation { polynomials: Polynomials::Chebyshev, ..Discretisation::new(64, 16) };
     let basis = Basis::new(&problem, discretisation).unwrap();
     let (values, _) = dense::eigen(dense::matrix(&basis, &Gram::new(&problem, &basis.grid)).as_ref()).unwrap();
     let rounded = [0, 1, 2, values.len() - 1].map(|k| format!("{:.1e}", values[k]));

@@ -122,7 +122,8 @@ impl<T: Scalar, const N: usize> Sampler<'_, T, N> {
         match self.background {
             Background::Glued(gluing) => {
                 // outside + χ (inside − outside). The operator `-` would copy both jets.
-                let (outside, minus) = (gluing.outside(chart), chart.position[0].lift(-1.0));
+                let outside = gluing.outside(chart);
+                let minus = chart.position[0].lift(-1.0);
                 Some(self.blend.times_plus(&outside.scaled_plus(minus, &gluing.inside(chart)), &outside))
             }
             Background::Conformal(psi) => Some(fourth_power_excess(&(psi.at(&chart.point()) + -1.0))),
@@ -134,7 +135,8 @@ impl<T: Scalar, const N: usize> Sampler<'_, T, N> {
     pub fn deviation(&self, chart: &Chart<T, N>) -> Symmetric<Jet<T, N>> {
         match self.background {
             Background::Spherical(f, g) => {
-                let (point, zero) = (chart.point(), chart.radius.lift(0.0));
+                let point = chart.point();
+                let zero = chart.radius.lift(0.0);
                 let tangential = g.at(&point) * Coordinates::polar_sphere_metric(chart.radius.value()) + -1.0;
                 Symmetric([tangential, zero, zero, tangential, zero, f.at(&point) + -1.0])
             }

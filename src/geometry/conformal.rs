@@ -10,7 +10,8 @@ pub fn conformal_adjoint<S: Scalar>(e: &TwoJet<S>, u: &TwoJet<S>) -> Symmetric<S
     vectorized!(e.value, {
         // w_ij = half × e_ij − 2 wᵢwⱼ
         let half = (e.value + 1.0).inverse() * 0.5;
-        let (w, u_half) = (triple!(|i| half.times(&e.gradient[i])), u.value.times(&half));
+        let w = triple!(|i| half.times(&e.gradient[i]));
+        let u_half = u.value.times(&half);
         let uw = triple!(|i| u.value.times(&w[i]));
         let mixed = triple!(|i| uw[i] * -1.5 - u.gradient[i]);
         let flat_laplacian = triple!(|i| u_half.times(&e.hessian[i][i]) - u.hessian[i][i]);
@@ -32,7 +33,8 @@ mod tests {
     #[test]
     fn it_equals_the_general_kernel_with_two_derivatives() {
         let [x, y, z] = triple!(|a| Jet::<f64, 35>::coordinate([0.7, -0.4, 1.3][a], a));
-        let (e, u) = ((x * y + z).apply(Elementary::Sin) * 0.4, (x - y * z * z).apply(Elementary::Exp).expand::<10>());
+        let e = (x * y + z).apply(Elementary::Sin) * 0.4;
+        let u = (x - y * z * z).apply(Elementary::Exp).expand::<10>();
         let general = Geometry::new(&Symmetric::isotropic(e).map(Jet::expand)).adjoint(&u);
         for (a, b) in conformal_adjoint(&e.expand(), &u).0.iter().zip(general.0) {
             assert!(a.0.iter().zip(b.0).all(|(a, b)| (a - b).abs() < 1e-13 * (1.0 + b.abs())), "{a:?} {b:?}");

@@ -32,7 +32,8 @@ impl<S: Scalar> Connection<S> {
             let christoffel = triple!(|k| symmetric!(|i, j| dot!(|l| (&inverse[(k, l)], &lowered[l][(i, j)]))));
             // R_ijkl = ½ (∂ⱼ∂ₖe_il + ∂ᵢ∂ₗe_jk − ∂ᵢ∂ₖe_jl − ∂ⱼ∂ₗe_ik) + C_m,jk Cᵐ_il − C_m,jl Cᵐ_ik
             let dual_riemann = symmetric!(|a, b| {
-                let ((i, j), (k, l)) = (others(a), others(b));
+                let (i, j) = others(a);
+                let (k, l) = others(b);
                 let linear = e[(i, l)].hessian[j][k] + e[(j, k)].hessian[i][l]
                     - e[(j, l)].hessian[i][k]
                     - e[(i, k)].hessian[j][l];
@@ -56,7 +57,8 @@ impl<S: Scalar> Geometry<S> {
         let connection = Connection::new(e);
         let ricci = vectorized!(connection.determinant, {
             // Ric = G + ½ R g
-            let (half_scalar, g) = (connection.scalar_curvature() * 0.5, &connection.metric);
+            let half_scalar = connection.scalar_curvature() * 0.5;
+            let g = &connection.metric;
             let minus_einstein = connection.dual_riemann.sandwiched(g);
             symmetric!(|i, j| g[(i, j)].times(&half_scalar) - minus_einstein[(i, j)])
         });

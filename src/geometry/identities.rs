@@ -45,7 +45,8 @@ fn flat_space_in_distorted_coordinates_has_no_curvature() {
 
 #[test]
 fn the_unit_three_sphere_has_curvature_six() {
-    let (shell, chart) = (Shell::new(0.1, 2.0).unwrap(), Chart::<f64, 35>::on_sphere(0.6, Coordinates::Polar));
+    let shell = Shell::new(0.1, 2.0).unwrap();
+    let chart = Chart::<f64, 35>::on_sphere(0.6, Coordinates::Polar);
     let sphere = Background::Spherical(function("1/(1 - rho^2)"), function("rho^2"));
     assert!((curvature(&sphere.sampler(shell, chart.radius).deviation(&chart)) - 6.0).abs() < 1e-13);
 }
@@ -61,8 +62,8 @@ fn adjoint_kills_affine_functions_in_flat_space_and_the_lapse_in_schwarzschild()
 
 #[test]
 fn linearised_is_the_derivative_of_scalar_curvature() {
-    let (e, h) =
-        (lumpy(HERE), Symmetric(["y*z", "sin(x*z)", "x*y*y", "cos(x)", "exp(y)*z", "x*x - y"].map(|f| field(f, HERE))));
+    let e = lumpy(HERE);
+    let h = Symmetric(["y*z", "sin(x*z)", "x*y*y", "cos(x)", "exp(y)*z", "x*x - y"].map(|f| field(f, HERE)));
     let r = |t: f64| curvature(&symmetric!(|i, j| e[(i, j)] + h[(i, j)] * t));
     let slope = (8.0 * (r(1e-3) - r(-1e-3)) - (r(2e-3) - r(-2e-3))) / 12e-3;
     assert!(slope.abs() > 0.1 && (geometry(&e).linearised(&h.map(Jet::truncated)) - slope).abs() < 1e-9);
@@ -71,7 +72,8 @@ fn linearised_is_the_derivative_of_scalar_curvature() {
 #[test]
 fn linearised_and_adjoint_are_adjoint() {
     let rule = Quadrature::gauss_legendre(14);
-    let (mut left, mut right) = (0.0, 0.0);
+    let mut left = 0.0;
+    let mut right = 0.0;
     for index in 0..14usize.pow(3) {
         let node = [index % 14, index / 14 % 14, index / 196];
         let at = node.map(|j| rule.nodes[j]);

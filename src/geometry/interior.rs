@@ -93,7 +93,8 @@ impl Interior {
     /// Misner's wormhole with this total mass, 4 Σ 1/sinh nμ.
     pub fn misner_of_mass(mass: f64) -> Result<Self, Invalid> {
         let (mut low, mut high) = MISNER_RANGE;
-        let (most, least) = (misner_masses(low, 1), misner_masses(high, 1));
+        let most = misner_masses(low, 1);
+        let least = misner_masses(high, 1);
         require!(
             (least..=most).contains(&mass),
             "the Misner mass must lie between {least:.1e} and {most:.0}, not {mass}"

@@ -35,12 +35,14 @@ impl SpinComponents {
     /// g − δ in a polar chart, off the z axis.
     pub(super) fn deviation<T: Scalar, const N: usize>(&self, chart: &Chart<T, N>) -> Symmetric<Jet<T, N>> {
         // The components on (e_ϑ, e_φ) of the unit sphere.
-        let (point, inverse) = (chart.point(), chart.radius.inverse());
+        let point = chart.point();
+        let inverse = chart.radius.inverse();
         let part = |f: &Option<Function>| f.as_ref().map_or(inverse.lift(0.0), |f| f.at(&point));
-        let ([rt, rp], [plus, tp]) =
-            (self.shift.each_ref().map(|f| part(f) * SQRT_2), self.gamma2.each_ref().map(part));
+        let [rt, rp] = self.shift.each_ref().map(|f| part(f) * SQRT_2);
+        let [plus, tp] = self.gamma2.each_ref().map(part);
         let trace = self.gamma0.at(&point);
-        let (tt, pp) = (trace + plus, trace - plus);
+        let tt = trace + plus;
+        let pp = trace - plus;
         let shift_square = (rt * rt * pp - rt * rp * tp * 2.0 + rp * rp * tt) * (tt * pp - tp * tp).inverse();
         let rr = self.lapse.at(&point).power(2.0) + shift_square;
 
@@ -48,11 +50,14 @@ impl SpinComponents {
         let p = triple!(|a| chart.local[a] * inverse + f64::from(a == 2));
         let height = (p[0] * chart.axes[0][2] + p[1] * chart.axes[1][2] + p[2] * chart.axes[2][2]) * p[2].inverse();
         let [x, y] = [0, 1].map(|i| p[i] * height + -chart.axes[i][2]);
-        let (cosecant, scale) =
-            ((x * x + y * y).power(-0.5), p[2] * Jet::constant((chart.radius.value() * 2.0).inverse()));
+        let cosecant = (x * x + y * y).power(-0.5);
+        let scale = p[2] * Jet::constant((chart.radius.value() * 2.0).inverse());
         let [cos, sin] = [x, y].map(|part| part * cosecant * scale);
-        let (mean, cos_twice, sin_twice) = (trace * scale * scale + -1.0, cos * cos - sin * sin, cos * sin * 2.0);
-        let (stretch, shear) = (plus * cos_twice - tp * sin_twice, plus * sin_twice + tp * cos_twice);
+        let mean = trace * scale * scale + -1.0;
+        let cos_twice = cos * cos - sin * sin;
+        let sin_twice = cos * sin * 2.0;
+        let stretch = plus * cos_twice - tp * sin_twice;
+        let shear = plus * sin_twice + tp * cos_twice;
         Symmetric([mean + stretch, shear, rt * cos - rp * sin, mean - stretch, rt * sin + rp * cos, rr + -1.0])
     }
 }

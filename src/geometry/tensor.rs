@@ -68,7 +68,8 @@ impl<S: Scalar> Symmetric<S> {
     #[inline(always)]
     pub fn cofactors(&self) -> (Self, S) {
         let cofactors = symmetric!(|a, b| {
-            let ((i, j), (k, l)) = (others(a), others(b));
+            let (i, j) = others(a);
+            let (k, l) = others(b);
             self[(i, k)].times(&self[(j, l)]) - self[(i, l)].times(&self[(j, k)])
         });
         (cofactors, dot!(|k| (&self[(0, k)], &cofactors[(0, k)])))

@@ -115,7 +115,8 @@ impl Profile {
     pub fn new(shell: Shell, weight: Weight) -> Self {
         let product = |s: f64| cutoff(s / weight.width, weight.order) * cutoff((1.0 - s) / weight.width, weight.order);
         // For 𝔣 < 1 the maximum is off the middle. Each round narrows the search eightfold.
-        let (mut best, mut reach) = (0.25, 0.25);
+        let mut best = 0.25;
+        let mut reach = 0.25;
         for _ in 0..10 {
             let candidates = (-16..=16).map(|k| (best + reach * f64::from(k) / 16.0).clamp(0.0, 0.5));
             best = candidates.max_by(|&a, &b| product(a).total_cmp(&product(b))).unwrap_or(best);
@@ -126,7 +127,8 @@ impl Profile {
 
     /// s (1 − s), and ω / (s (1 − s))ᴺ, which has no zero.
     fn factors<T: Scalar>(&self, rho: T) -> (T, T) {
-        let (Weight { width, order, .. }, (left, right)) = (self.weight, self.shell.depths(rho));
+        let Weight { width, order, .. } = self.weight;
+        let (left, right) = self.shell.depths(rho);
         let denominators = denominator(left * width.recip(), order) * denominator(right * width.recip(), order);
         (left * right, (denominators * (self.peak * width.powf(2.0 * order))).inverse())
     }

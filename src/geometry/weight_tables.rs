@@ -54,11 +54,13 @@ fn closed_form(profile: &Profile, rho: f64) -> WeightTerms {
 }
 
 fn hybrid<B: BigFloat>(profile: &Profile, rho: f64, bits: u32) -> WeightTerms {
-    let (Weight { width, order, alpha, .. }, shell) = (profile.weight, profile.shell);
+    let Weight { width, order, alpha, .. } = profile.weight;
+    let shell = profile.shell;
     let depth = |distance, slope| {
         BigSeries::<B>::line(distance, slope, bits).times(&BigSeries::line(shell.width(), 0.0, bits).power(-1.0))
     };
-    let (left, right) = (depth(rho - shell.inner(), 1.0), depth(shell.outer() - rho, -1.0));
+    let left = depth(rho - shell.inner(), 1.0);
+    let right = depth(shell.outer() - rho, -1.0);
     let ramp = |x: &BigSeries<B>| match x.rounded()[0] {
         _ if order.fract() == 0.0 => x.power(order),
         0.0 => x.constant(0.0),
@@ -80,7 +82,8 @@ fn hybrid<B: BigFloat>(profile: &Profile, rho: f64, bits: u32) -> WeightTerms {
 fn continuous_logarithms(values: &[Complex64], start: usize) -> Vec<Complex64> {
     let mut logarithms: Vec<Complex64> = values.iter().map(|z| z.ln()).collect();
     for step in 1..values.len() {
-        let (before, here) = ((start + step - 1) % values.len(), (start + step) % values.len());
+        let before = (start + step - 1) % values.len();
+        let here = (start + step) % values.len();
         logarithms[here].im += TAU * ((logarithms[before].im - logarithms[here].im) / TAU).round();
     }
     logarithms
@@ -88,7 +91,8 @@ fn continuous_logarithms(values: &[Complex64], start: usize) -> Vec<Complex64> {
 
 fn complex(profile: &Profile, radii: &[f64], radius: f64) -> Result<Vec<WeightTerms>, Invalid> {
     const SAMPLES: usize = 2048;
-    let (Weight { alpha, beta, .. }, shell) = (profile.weight, profile.shell);
+    let Weight { alpha, beta, .. } = profile.weight;
+    let shell = profile.shell;
     Scheme::check_contour(profile.weight, radius)?;
     let contour = || (0..SAMPLES).map(|j| shell.radius(ellipse_point(radius, j, SAMPLES)));
     let weight_terms: Vec<_> =
@@ -107,7 +111,8 @@ fn complex(profile: &Profile, radii: &[f64], radius: f64) -> Result<Vec<WeightTe
         Chebyshev::new(coefficients)
     };
     // The envelope's derivatives come from its coefficients: on the contour their poles would cancel badly.
-    let (weight, mut next) = (std::array::from_fn(|k| series(order(k))), series(envelopes.collect()));
+    let weight = std::array::from_fn(|k| series(order(k)));
+    let mut next = series(envelopes.collect());
     let envelope = std::array::from_fn(|k| {
         let slope = next.derivative().coefficients().iter().map(|c| c * 2.0 / shell.width() / (k + 1) as f64).collect();
         std::mem::replace(&mut next, Chebyshev::new(slope))
@@ -162,7 +167,8 @@ mod tests {
 
     #[test]
     fn contour_sampling_matches_the_closed_form_and_refuses_a_pole() {
-        let (p, radii) = (profile(1.2, 4.0, 2.0, -0.5), [1.001, 1.3, 1.8]);
+        let p = profile(1.2, 4.0, 2.0, -0.5);
+        let radii = [1.001, 1.3, 1.8];
         for (terms, rho) in complex(&p, &radii, 1.05).unwrap().iter().zip(radii) {
             assert!((terms.envelope[0] / p.envelope(rho) - 1.0).abs() < 1e-13);
             assert!((terms.envelope[2] / closed_form(&p, rho).envelope[2] - 1.0).abs() < 1e-8);
