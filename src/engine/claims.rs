@@ -64,7 +64,8 @@ fn same(a: &Value, b: &Value) -> bool {
 
 /// The claims under `expect` that apply in this scope, and how many do not.
 pub fn applying(expect: &Node, scope: &Scope) -> Result<(Vec<Applied>, usize), Flaw> {
-    let (mut applied, mut others) = (Vec::new(), 0);
+    let mut applied = Vec::new();
+    let mut others = 0;
     for (result, _, claims) in scope.substitute(expect, &[])?.entries() {
         for node in claims.items() {
             let claim: Claim = node.parse()?;

@@ -96,7 +96,9 @@ pub fn causes(
         .filter(|&index| states[index].status == Status::Pending)
         .map(|index| (identity(&plan.stage_of(index).name, &plan.instances[index].point), index))
         .collect();
-    let (mut last, mut records, mut known_stages) = (HashMap::new(), history.recent(), BTreeSet::new());
+    let mut last = HashMap::new();
+    let mut records = history.recent();
+    let mut known_stages = BTreeSet::new();
     while let Some(record) = (!wanted.is_empty()).then(|| records.next()).flatten() {
         for old in record.instances.into_iter().filter(|old| old.recipe.is_some()) {
             known_stages.insert(old.stage.clone());

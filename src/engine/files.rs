@@ -26,7 +26,8 @@ pub fn is_hash(text: &str) -> bool {
 
 /// Copies a stream, and returns its length and hash.
 pub fn copy_hashed(mut from: impl Read, mut to: impl Write) -> io::Result<(u64, String)> {
-    let (mut hasher, mut buffer) = (blake3::Hasher::new(), [0; 1 << 15]);
+    let mut hasher = blake3::Hasher::new();
+    let mut buffer = [0; 1 << 15];
     loop {
         match from.read(&mut buffer) {
             Ok(0) => return Ok((hasher.count(), hasher.finalize().to_hex().to_string())),

@@ -66,7 +66,8 @@ pub fn collect(store: &Store, age: Option<Duration>, size: Option<u64>, dry_run:
     let live = names_in(&store.leases()).into_iter().filter(|lease| store.is_alive(lease));
     let pins: String =
         live.filter_map(|lease| fs::read_to_string(store.leases().join(lease).join(PINS)).ok()).collect();
-    let (pinned, mut doomed): (HashSet<&str>, _) = (pins.lines().collect(), holdings(store));
+    let pinned: HashSet<&str> = pins.lines().collect();
+    let mut doomed = holdings(store);
     let mut total: u64 = doomed.iter().map(|holding| holding.size).sum();
     doomed.retain(|holding| {
         let stale = age.is_some_and(|age| holding.last_used.elapsed().unwrap_or_default() >= age);

@@ -154,7 +154,8 @@ fn order<'a>(stages: &'a Node, experiment: &Experiment) -> Result<Vec<(&'a str, 
             .place_of("needs")
             .flaw(format!("these stages need each other in a cycle: {}", names.join(", "))));
     }
-    let (mut walk, mut ordered) = (petgraph::visit::DfsPostOrder::empty(&graph), Vec::new());
+    let mut walk = petgraph::visit::DfsPostOrder::empty(&graph);
+    let mut ordered = Vec::new();
     for start in graph.node_indices() {
         walk.move_to(start);
         ordered.extend(std::iter::from_fn(|| walk.next(&graph)).map(|node| entries[node.index()]));
@@ -286,9 +287,10 @@ impl Builder<'_> {
     ) -> Result<(Instance, usize), Flaw> {
         let values: Vec<(&str, &Node)> =
             axes.iter().zip(row).map(|(axis, &number)| (axis.as_str(), self.axes.value(axis, number))).collect();
-        let (scope, index) = (Scope { params: self.params, point: &values }, plan.stages.len() - 1);
-        let (stage, point): (&Stage, Point) =
-            (&plan.stages[index], values.iter().map(|(axis, value)| (axis.to_string(), value.json())).collect());
+        let scope = Scope { params: self.params, point: &values };
+        let index = plan.stages.len() - 1;
+        let stage: &Stage = &plan.stages[index];
+        let point: Point = values.iter().map(|(axis, value)| (axis.to_string(), value.json())).collect();
         let in_stage =
             |flaw: Flaw| Flaw { cause: format!("in stage {}: {}", label(&stage.name, &point), flaw.cause), ..flaw };
         let with = scope.substitute(&node.field("with"), stage.kind.verbatim).map_err(in_stage)?;

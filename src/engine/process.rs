@@ -82,7 +82,8 @@ pub fn log_tail(path: &std::path::Path) -> String {
     use io::{Read, Seek};
     let mut bytes = Vec::new();
     if let Ok(mut file) = std::fs::File::open(path) {
-        let _ = (file.seek(io::SeekFrom::End(-(1 << 16))), file.read_to_end(&mut bytes));
+        let _ = file.seek(io::SeekFrom::End(-(1 << 16)));
+        let _ = file.read_to_end(&mut bytes);
     }
     String::from_utf8_lossy(&bytes).into()
 }

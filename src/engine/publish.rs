@@ -49,7 +49,8 @@ pub type Folder = BTreeMap<String, Content>;
 
 /// Where an instance's files stand in the report: nothing, `stage/` or `stage/axis=value,…/`.
 pub fn prefix(plan: &Plan, index: usize) -> String {
-    let (stage, point) = (plan.stage_of(index), &plan.instances[index].point);
+    let stage = plan.stage_of(index);
+    let point = &plan.instances[index].point;
     if point.is_empty() {
         return if stage.kind.style == Style::Reporting { String::new() } else { format!("{}/", stage.name) };
     }

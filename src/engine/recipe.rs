@@ -67,7 +67,8 @@ impl Recipe {
         content: impl Fn(usize) -> String,
         versions: &BTreeMap<String, String>,
     ) -> Self {
-        let (instance, kind) = (&plan.instances[index], plan.stage_of(index).kind);
+        let instance = &plan.instances[index];
+        let kind = plan.stage_of(index).kind;
         let ingredient = |(name, input): (&str, usize)| {
             let gathered = plan.instances[input].point.iter().filter(|(axis, _)| !instance.point.contains_key(*axis));
             Ingredient {

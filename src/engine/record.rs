@@ -115,8 +115,8 @@ impl History {
 
     /// Stores a record under the next number that is free.
     pub fn add(&self, record: &Record) -> io::Result<u32> {
-        let (mut file, mut number) =
-            (files::pending(&self.path(0))?, self.numbers().last().map_or(1, |last| last.saturating_add(1)));
+        let mut file = files::pending(&self.path(0))?;
+        let mut number = self.numbers().last().map_or(1, |last| last.saturating_add(1));
         file.write_all(&serde_json::to_vec(record)?).at(&self.0)?;
         loop {
             match file.persist_noclobber(self.path(number)) {

@@ -110,7 +110,9 @@ pub fn admit(plan: &Plan, options: &Options) -> Result<[Vec<bool>; 2], Error> {
     let instances = |names: &[String]| {
         names.iter().map(|name| Ok(plan.stage_named(name)?.instances.clone())).collect::<Result<Vec<_>, Error>>()
     };
-    let (only, force, count) = (instances(&options.only)?, instances(&options.force)?, plan.instances.len());
+    let only = instances(&options.only)?;
+    let force = instances(&options.force)?;
+    let count = plan.instances.len();
     let selected = if only.is_empty() {
         vec![true; count]
     } else {
@@ -118,7 +120,8 @@ pub fn admit(plan: &Plan, options: &Options) -> Result<[Vec<bool>; 2], Error> {
     };
     for (index, instance) in plan.instances.iter().enumerate() {
         if selected[index] && options.slurm.is_none() && instance.demands.memory > options.budget.memory {
-            let (needed, budget) = (text::size(instance.demands.memory), text::size(options.budget.memory));
+            let needed = text::size(instance.demands.memory);
+            let budget = text::size(options.budget.memory);
             return Err(refusal(
                 plan,
                 index,
@@ -136,7 +139,9 @@ pub fn admit(plan: &Plan, options: &Options) -> Result<[Vec<bool>; 2], Error> {
 
 impl<'a> Setup<'a> {
     fn new(plan: &'a Plan, options: &Options, supervisor: &Supervisor) -> Result<Self, Error> {
-        let ([selected, forced], folder, mut versions) = (admit(plan, options)?, plan.source.folder(), BTreeMap::new());
+        let [selected, forced] = admit(plan, options)?;
+        let folder = plan.source.folder();
+        let mut versions = BTreeMap::new();
         for (index, line) in plan
             .instances
             .iter()
@@ -197,7 +202,8 @@ fn probe(line: &str, folder: &std::path::Path, supervisor: &Supervisor) -> Resul
 
 /// Which instances are cached, and which would run, and what the probes printed. It writes nothing.
 pub fn survey(plan: &Plan, store: &Store, options: &Options) -> Result<(Vec<State>, BTreeMap<String, String>), Error> {
-    let (setup, mut states) = (Setup::new(plan, options, &Supervisor::default())?, Vec::new());
+    let setup = Setup::new(plan, options, &Supervisor::default())?;
+    let mut states = Vec::new();
     for index in 0..plan.instances.len() {
         let task = setup.task(index, &states).map(|(task, _)| task);
         states.push(match task.as_ref().filter(|task| !task.force).and_then(|task| store.find(&task.key)) {
@@ -238,7 +244,8 @@ struct Scheduler<'a> {
 impl Scheduler<'_> {
     /// What the next instance would hold. Cores that nothing else wants go to numerical stages.
     fn share(&self, index: usize) -> Allowance {
-        let (instance, budget) = (&self.setup.plan.instances[index], self.options.budget);
+        let instance = &self.setup.plan.instances[index];
+        let budget = self.options.budget;
         if self.options.slurm.is_some() {
             return Allowance { cores: 1, memory: 0 };
         }
@@ -268,12 +275,11 @@ impl Scheduler<'_> {
                 continue;
             }
             self.under_way.insert(task.key.clone(), Vec::new());
-            let (lease, supervisor, kind) =
-                (self.lease.clone(), self.supervisor.clone(), self.setup.plan.stage_of(index).kind);
-            let (here, allowance) = (
-                self.setup.selected[index] && self.options.slurm.is_none(),
-                Allowance { memory: self.options.budget.memory, ..share },
-            );
+            let lease = self.lease.clone();
+            let supervisor = self.supervisor.clone();
+            let kind = self.setup.plan.stage_of(index).kind;
+            let here = self.setup.selected[index] && self.options.slurm.is_none();
+            let allowance = Allowance { memory: self.options.budget.memory, ..share };
             let barred = self.setup.selected[index] && kind.style == Style::External && !self.options.allow_commands;
             let job = move || match (Instant::now(), (!task.force).then(|| lease.find(&task.key)).flatten()) {
                 (_, Some(entry)) => Event::Done(index, Ok((entry, false, 0.0))),
@@ -352,8 +358,9 @@ pub fn run(
     supervisor: &Arc<Supervisor>,
     observer: &mut dyn Observer,
 ) -> Result<Vec<State>, Error> {
-    let (setup, (events, inbox), count) =
-        (Setup::new(plan, options, supervisor)?, mpsc::channel(), plan.instances.len());
+    let setup = Setup::new(plan, options, supervisor)?;
+    let (events, inbox) = mpsc::channel();
+    let count = plan.instances.len();
     let mut cluster =
         options.slurm.as_ref().map(|slurm| slurm::Cluster::connect(plan, slurm, lease, events.clone())).transpose()?;
     let mut dependants = vec![Vec::new(); count];
@@ -363,8 +370,10 @@ pub fn run(
         .for_each(|(index, instance)| instance.inputs.iter().for_each(|&input| dependants[input].push(index)));
     let waiting: Vec<usize> = plan.instances.iter().map(|instance| instance.inputs.len()).collect();
     let ready = (0..count).filter(|&index| waiting[index] == 0).collect();
-    let (states, under_way, running, idle) =
-        (vec![State::default(); count], HashMap::new(), HashMap::new(), Vec::new());
+    let states = vec![State::default(); count];
+    let under_way = HashMap::new();
+    let running = HashMap::new();
+    let idle = Vec::new();
     let mut scheduler = Scheduler {
         setup,
         options,

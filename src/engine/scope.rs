@@ -119,7 +119,8 @@ pub fn params(declared: &Node, overrides: &[String]) -> Result<Params, Flaw> {
     // Each round resolves the parameters whose references are ready. A cycle is what never becomes so.
     let mut params = Params::new();
     for round in 0..=MAX_CHAIN {
-        let (before, mut first_flaw) = (waiting.len(), None);
+        let before = waiting.len();
+        let mut first_flaw = None;
         // `${name}` is left alone here, since a parameter may hold a shell line.
         waiting.retain(|name, node| match (Scope { params: &params, point: &[] }).replace(node, &[], false) {
             Ok(value) => params.insert(name.clone(), value).is_some(),

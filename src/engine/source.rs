@@ -65,7 +65,8 @@ impl Source {
         };
         let skipped = column.saturating_sub(80);
         let shown: String = self.text.lines().nth(line - 1).unwrap_or("").chars().skip(skipped).take(140).collect();
-        let (gap, indent) = (" ".repeat(line.to_string().len()), " ".repeat(column - 1 - skipped));
+        let gap = " ".repeat(line.to_string().len());
+        let indent = " ".repeat(column - 1 - skipped);
         let note = if overridden { " as replaced by --set" } else { "" };
         Error::Input(format!(
             "{}:{line}:{column}: {cause}\n  {line} | {}\n  {gap} | {indent}^{note}",

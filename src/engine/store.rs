@@ -67,10 +67,9 @@ impl Entry {
     /// Copies an output, and fails if it is not what was stored.
     pub fn copy_to(&self, name: &str, destination: impl Write) -> io::Result<()> {
         let known = self.outputs.keys().map(String::as_str);
-        let (file, path) = (
-            self.outputs.get(name).ok_or_else(|| io::Error::other(crate::text::unknown("output", name, known)))?,
-            self.folder.join(name),
-        );
+        let file =
+            self.outputs.get(name).ok_or_else(|| io::Error::other(crate::text::unknown("output", name, known)))?;
+        let path = self.folder.join(name);
         if copy_hashed(File::open(&path).at(&path)?, destination)?.1 == file.hash {
             Ok(())
         } else {
@@ -184,7 +183,8 @@ impl Lease {
             .at(&store.leases())?
             .keep();
         let pins = open_lock(&folder.join(PINS))?;
-        let _ = (pins.try_lock(), gate.unlock());
+        let _ = pins.try_lock();
+        let _ = gate.unlock();
         let name = folder.file_name().unwrap_or_default().to_string_lossy().into();
         Ok(Self { store: store.clone(), name, files: Mutex::new((gate, pins)), counter: AtomicU64::new(0) })
     }
@@ -193,7 +193,9 @@ impl Lease {
     pub fn find(&self, key: &str) -> Option<Entry> {
         if let Ok(mut files) = self.files.lock() {
             let (gate, pins) = &mut *files;
-            let _ = (gate.lock_shared(), pins.write_all(format!("{key}\n").as_bytes()), gate.unlock());
+            let _ = gate.lock_shared();
+            let _ = pins.write_all(format!("{key}\n").as_bytes());
+            let _ = gate.unlock();
         }
         // The manifest's time is the entry's last use.
         self.store.find(key).inspect(|entry| {
@@ -211,7 +213,8 @@ impl Lease {
     /// Waits until no other process is computing this key. `None` if `give_up` said so first.
     pub fn lock(&self, key: &str, give_up: impl Fn() -> bool) -> io::Result<Option<KeyLock>> {
         use std::os::unix::fs::MetadataExt;
-        let (path, mut pause) = (self.store.locks().join(key), Duration::from_millis(1));
+        let path = self.store.locks().join(key);
+        let mut pause = Duration::from_millis(1);
         while !give_up() {
             let file = open_lock(&path)?;
             match file.try_lock() {
@@ -227,7 +230,8 @@ impl Lease {
 
     /// Makes a staged folder the entry for `key`. An intact entry that is already there wins, unless `replace`.
     pub fn commit(&self, key: &str, staged: Staged, replace: bool) -> io::Result<Entry> {
-        let (folder, content) = (self.store.entries().join(key), content_hash(&staged.outputs));
+        let folder = self.store.entries().join(key);
+        let content = content_hash(&staged.outputs);
         let manifest = Manifest { key: key.into(), outputs: staged.outputs, content };
         let path = staged.folder.0.join(MANIFEST);
         fs::write(&path, serde_json::to_vec(&manifest)?).at(&path)?;

@@ -43,7 +43,8 @@ fn range(node: &Node) -> Result<Vec<Node>, Flaw> {
         return Err(node.place.flaw("a logarithmic range needs two ends of one sign, neither zero"));
     }
     let value = |k: usize| {
-        let (taken, steps) = (k as f64, (count - 1).max(1) as f64);
+        let taken = k as f64;
+        let steps = (count - 1).max(1) as f64;
         let value = if scale == Scale::Log {
             from * (to / from).powf(taken / steps)
         } else {
@@ -79,7 +80,8 @@ impl Axes {
         if values.is_empty() {
             return Err(node.place.flaw(format!("the axis `{name}` has no values")));
         }
-        let (known, mut seen) = (self.0.entry(name.into()).or_default(), HashSet::new());
+        let known = self.0.entry(name.into()).or_default();
+        let mut seen = HashSet::new();
         let mut rows = Vec::new();
         for value in values {
             let number = *known.numbers.entry(value.json().to_string()).or_insert(known.values.len());

@@ -33,7 +33,8 @@ pub struct Node {
 
 impl Node {
     pub fn new(value: Value, place: Place) -> Result<Self, Flaw> {
-        let (mut weight, mut depth) = (1, 0);
+        let mut weight = 1;
+        let mut depth = 0;
         let mut count = |child: &Node| (weight, depth) = (weight + child.weight, depth.max(child.depth + 1));
         match &value {
             Value::Scalar { text, .. } => weight += text.len() / 16,
@@ -136,7 +137,9 @@ fn too_deep(place: Place) -> Flaw {
 
 /// A mapping from alternating keys and values. Its own keys win over those that `<<` merges in.
 fn mapping(nodes: Vec<Node>) -> Result<Value, Flaw> {
-    let (mut entries, mut merged, mut seen) = (Vec::new(), Vec::new(), HashMap::new());
+    let mut entries = Vec::new();
+    let mut merged = Vec::new();
+    let mut seen = HashMap::new();
     for [key, value] in nodes.as_chunks().0 {
         let name = key.text().ok_or_else(|| key.place.flaw("a key must be plain text"))?;
         if let Some(first) = seen.insert(name, key.place.line) {
@@ -162,8 +165,9 @@ pub fn parse(text: &str, instead: Option<Place>) -> Result<Node, Flaw> {
     let place = |marker: &Marker| {
         instead.unwrap_or(Place { line: marker.line().max(1), column: marker.col() + 1, overridden: false })
     };
-    let (mut open, mut anchors, mut root) =
-        (Vec::<(Vec<Node>, usize, Place)>::new(), HashMap::<usize, Node>::new(), None::<Node>);
+    let mut open = Vec::<(Vec<Node>, usize, Place)>::new();
+    let mut anchors = HashMap::<usize, Node>::new();
+    let mut root = None::<Node>;
     for event in Parser::new_from_str(text) {
         let (event, span) = event.map_err(|error| {
             let here = place(error.marker());

@@ -57,7 +57,9 @@ pub fn pack(path: &Path, payload: &Folder, description: &str) -> io::Result<()> 
         .system(zip::System::Unix)
         .last_modified_time(zip::DateTime::DEFAULT)
         .unix_permissions(0o644);
-    let (mut checksums, mut tags, mut octets) = (Checksums::new(), Checksums::new(), 0);
+    let mut checksums = Checksums::new();
+    let mut tags = Checksums::new();
+    let mut octets = 0;
     for (name, content) in payload {
         zip.start_file(format!("data/{name}"), options.large_file(content.size() > 1 << 31))?;
         let (size, checksum) = measured(&mut zip, |file| content.write_to(file)).at(path)?;
@@ -86,7 +88,8 @@ pub fn unpack(path: &Path, folder: &Path, max_size: u64) -> Result<Checksums, Er
     if zip.len() > MAX_FILES {
         return Err(refusal(format!("it has more than the limit of {MAX_FILES} files")));
     }
-    let (mut members, mut total) = (Vec::new(), 0_u64);
+    let mut members = Vec::new();
+    let mut total = 0_u64;
     for index in 0..zip.len() {
         let member = zip.by_index_raw(index).map_err(unreadable)?;
         let name = member.name().map_err(unreadable)?.into_owned();
@@ -125,7 +128,8 @@ pub fn unpack(path: &Path, folder: &Path, max_size: u64) -> Result<Checksums, Er
 
 /// Each file that is changed, missing or extra, against the bag's manifests.
 pub fn check(folder: &Path, found: &Checksums) -> Vec<String> {
-    let (mut listed, mut problems) = (Checksums::new(), Vec::new());
+    let mut listed = Checksums::new();
+    let mut problems = Vec::new();
     for name in [TAG_MANIFEST, MANIFEST] {
         let text = String::from_utf8_lossy(&std::fs::read(folder.join(name)).unwrap_or_default()).into_owned();
         for line in text.lines() {

@@ -84,7 +84,8 @@ pub fn write(path: &Path, plan: &Plan, states: &[State], report: &Folder) -> Res
         payload.insert(format!("experiment/{name}"), Content::Bytes(bytes));
     }
     // Named after the experiment, so that renaming the file leaves the archive as it was.
-    let (name, overrides) = (plan.experiment.name.clone(), plan.source.overrides.clone());
+    let name = plan.experiment.name.clone();
+    let overrides = plan.source.overrides.clone();
     let mut names = (0..).map(|taken| format!("{name}{}.yaml", "_".repeat(taken)));
     let experiment = names.find(|name| !plan.files.contains_key(name)).unwrap_or_default();
     payload.insert(format!("experiment/{experiment}"), Content::Bytes(plan.source.bytes.clone()));

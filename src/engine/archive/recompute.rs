@@ -61,7 +61,8 @@ struct Comparison<'a> {
 impl Comparison<'_> {
     /// What this build draws from the archive's own numbers, if the same code drew the archived figures.
     fn redrawn(&self, index: usize) -> Option<Result<Entry, String>> {
-        let (Opened { plan, states, .. }, archived) = (self.opened, &self.opened.index.instances[index]);
+        let Opened { plan, states, .. } = self.opened;
+        let archived = &self.opened.index.instances[index];
         let kind = Some(plan.stage_of(index).kind).filter(|kind| kind.code == archived.recipe.code)?;
         let inputs: Vec<Arc<Entry>> =
             named_inputs(plan, index).into_iter().filter_map(|(_, input)| states[input].entry.clone()).collect();
@@ -90,7 +91,8 @@ impl Comparison<'_> {
                     .map_or("an input failed".into(), |failure| format!("it failed: {}", failure.cause)),
             );
         };
-        let (style, redrawn) = (self.opened.plan.stage_of(index).kind.style, std::cell::OnceCell::new());
+        let style = self.opened.plan.stage_of(index).kind.style;
+        let redrawn = std::cell::OnceCell::new();
         let same_code = self.opened.plan.stage_of(index).kind.code == self.opened.index.instances[index].recipe.code;
         let file = |name: &String| match (stored.outputs.get(name), fresh.outputs.get(name)) {
             (a, b) if a == b => Agreement::Identical,

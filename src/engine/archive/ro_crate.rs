@@ -69,7 +69,8 @@ pub fn metadata(experiment: &Experiment, index: &Index, payload: &Folder) -> Val
         root["license"] = json!({"@id": id});
         json!({"@id": id, "@type": "CreativeWork", "name": name})
     });
-    let (build, specification) = (&index.build, "https://w3id.org/ro/crate/1.1");
+    let build = &index.build;
+    let specification = "https://w3id.org/ro/crate/1.1";
     let fixed = [
         json!({"@id": FILE, "@type": "CreativeWork", "conformsTo": {"@id": specification}, "about": {"@id": "./"}}),
         root,

@@ -31,7 +31,8 @@ impl Opened {
     pub fn check(path: &Path, max_size: u64, kinds: &'static [Kind]) -> Result<Result<Self, Vec<String>>, Error> {
         let folder = tempfile::tempdir()?;
         let found = bag::unpack(path, folder.path(), max_size)?;
-        let (problems, data) = (bag::check(folder.path(), &found), folder.path().join("data"));
+        let problems = bag::check(folder.path(), &found);
+        let data = folder.path().join("data");
         if !problems.is_empty() {
             return Ok(Err(problems));
         }
@@ -104,7 +105,8 @@ impl Opened {
             return Err(mismatch("run".into()));
         }
         for (index, archived) in self.index.instances.iter().enumerate() {
-            let (stage, stored) = (self.plan.stage_of(index), &archived.recipe);
+            let stage = self.plan.stage_of(index);
+            let stored = &archived.recipe;
             let derived = Recipe::new(
                 &self.plan,
                 index,

@@ -40,7 +40,8 @@ impl<'a> Batching<'a> {
 
     /// Of these instances of one stage, how many to submit now, and how many to a job.
     pub fn decide(&mut self, indices: &[usize]) -> (usize, usize) {
-        let (first, count) = (&self.plan.instances[indices[0]], indices.len());
+        let first = &self.plan.instances[indices[0]];
+        let count = indices.len();
         let estimate = indices.iter().filter_map(|&index| self.plan.instances[index].demands.seconds).reduce(f64::max);
         match (
             first.resources.batch,

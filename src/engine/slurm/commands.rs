@@ -24,7 +24,8 @@ fn printed(command: &mut Command) -> Result<String, String> {
 
 /// A command that the user's default filters and formats do not reach.
 fn unfiltered(program: &str) -> Command {
-    let (mut command, prefix) = (Command::new(program), format!("{}_", program.to_uppercase()));
+    let mut command = Command::new(program);
+    let prefix = format!("{}_", program.to_uppercase());
     std::env::vars_os()
         .filter(|(name, _)| name.to_string_lossy().starts_with(&prefix))
         .for_each(|(name, _)| _ = command.env_remove(name));

@@ -70,7 +70,8 @@ impl<'a> Cluster<'a> {
     ) -> Result<Self, Error> {
         let array_limit = commands::array_limit()
             .map_err(|cause| Error::Input(format!("--executor slurm needs a working Slurm: {cause}")))?;
-        let (now, batching) = (Instant::now(), Batching::new(plan, &lease.store));
+        let now = Instant::now();
+        let batching = Batching::new(plan, &lease.store);
         let (unsent, watched, losses, ours) = Default::default();
         Ok(Self {
             plan,
@@ -140,7 +141,8 @@ impl<'a> Cluster<'a> {
         self.note(format!("slurm: {cause}"));
         self.next_submission = Instant::now() + POLLING[1];
         if self.last_answer.elapsed() > PATIENCE {
-            let (unsent, watched) = (std::mem::take(&mut self.unsent), std::mem::take(&mut self.watched));
+            let unsent = std::mem::take(&mut self.unsent);
+            let watched = std::mem::take(&mut self.watched);
             unsent.into_keys().chain(watched.into_keys()).for_each(|index| self.finish(index, Err(cause.into())));
             self.ours.clear();
         }
@@ -158,7 +160,8 @@ impl<'a> Cluster<'a> {
             .collect();
         for (name, Submission { owner, jobs }) in others {
             let state = |job: usize| queue.get(&(name.clone(), job)).filter(|state| !commands::has_ended(state));
-            let (orphaned, before) = (!self.lease.store.is_alive(&owner), self.watched.len());
+            let orphaned = !self.lease.store.is_alive(&owner);
+            let before = self.watched.len();
             for (job, keys) in
                 jobs.iter().enumerate().filter(|(job, _)| state(*job).is_some_and(|state| state != "COMPLETING"))
             {
@@ -239,7 +242,8 @@ impl<'a> Cluster<'a> {
         self.ours.insert(name);
         self.last_answer = Instant::now();
         if self.watched.len() == indices.len() {
-            (self.pause, self.next_poll) = (POLLING[0], self.last_answer + POLLING[0]);
+            self.pause = POLLING[0];
+            self.next_poll = self.last_answer + POLLING[0];
         }
         Ok(())
     }
@@ -268,7 +272,8 @@ impl<'a> Cluster<'a> {
     fn collect(&mut self) {
         let mut listings = HashMap::new();
         for (index, watch) in std::mem::take(&mut self.watched) {
-            let (folder, name) = (self.folder(&watch.job.0), report_name(&watch.task.key));
+            let folder = self.folder(&watch.job.0);
+            let name = report_name(&watch.task.key);
             let listing = listings.entry(watch.job.0.clone()).or_insert_with(|| names_in(&folder));
             let report = listing.binary_search(&name).ok().and_then(|_| read_json::<Report>(&folder.join(name)));
             let is_there = report.is_some() || (watch.ended.is_some() && !watch.task.force);

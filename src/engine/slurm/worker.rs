@@ -44,8 +44,8 @@ pub fn work(folder: &Path, job: usize, latency: Duration, kinds: &[Kind]) -> Res
         Error::Failed(format!("{}: the node does not see it: put the cache on a shared file system", path.display()))
     };
     let tasks: Vec<Task> = patiently(folder, latency, || read_json(&path)).ok_or_else(unseen)?;
-    let (lease, supervisor) =
-        (Lease::new(&Store::new(folder.ancestors().nth(2).ok_or_else(unseen)?))?, Supervisor::listening()?);
+    let lease = Lease::new(&Store::new(folder.ancestors().nth(2).ok_or_else(unseen)?))?;
+    let supervisor = Supervisor::listening()?;
     let watcher = supervisor.clone();
     std::thread::spawn(move || {
         while !watcher.is_stopping() {
