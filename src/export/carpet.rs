@@ -59,10 +59,12 @@ impl Hierarchy {
         if let Some((_, cause)) = refusals.into_iter().find(|(refused, _)| *refused) {
             return Err(cause);
         }
-        let (spacing, mut origins) = ([0, 1, 2].map(|a| (upper[a] - lower[a]) / (points[a] - 1) as f64), vec![[0; 3]]);
+        let spacing = [0, 1, 2].map(|a| (upper[a] - lower[a]) / (points[a] - 1) as f64);
+        let mut origins = vec![[0; 3]];
         for parent in 0..levels as usize - 1 {
             let origin = |a: usize| {
-                let (intervals, first) = (points[a] as i32 - 1, origins[parent][a]);
+                let intervals = points[a] as i32 - 1;
+                let first = origins[parent][a];
                 let wanted = (centre[a] - lower[a]) / spacing[a] * f64::from(1 << parent) - f64::from(intervals) / 4.0;
                 2 * (wanted.round() as i32).clamp(first, first + intervals / 2)
             };
@@ -83,7 +85,8 @@ impl Hierarchy {
         fn array<T: H5Type + 'static>(dataset: &H5Dataset, name: &str, values: &[T]) -> Result<(), Hdf5Error> {
             dataset.new_attr::<T>().shape([values.len()]).create(name)?.write_array(values)
         }
-        let ([nx, ny, nz], name) = (self.points, format!("ADMBASE::{variable}"));
+        let [nx, ny, nz] = self.points;
+        let name = format!("ADMBASE::{variable}");
         let dataset =
             file.new_dataset::<f64>().shape([nz, ny, nx]).create(&format!("{name} it=0 tl=0 rl={level} c=0"))?;
         array(&dataset, "origin", &self.point(level, [0; 3]))?;
@@ -109,7 +112,8 @@ impl Hierarchy {
 
 /// Writes all sixteen ADM variables, a few rows at a time.
 pub fn write_carpet(path: &Path, solution: &Solution, grids: &Hierarchy, lapse: Lapse) -> Result<(), CarpetError> {
-    let (file, [nx, ny, nz]) = (H5File::create(path)?, grids.points);
+    let file = H5File::create(path)?;
+    let [nx, ny, nz] = grids.points;
     let about = file.create_group("Parameters and Global Attributes")?;
     about.set_attr_numeric("nioprocs", &1_i32)?;
     // kuibit looks here to learn whether there are ghost zones.

@@ -38,7 +38,8 @@ fn checksum(description: &str, exterior: [f64; 4], coefficients: &[f64]) -> Stri
 /// `noise` is the size of round-off, as a fraction of the signal.
 pub fn solution_table(solution: &Solution, noise: f64) -> Table {
     let Solution { gluing, potential: Potential { profile, family, modes, coefficients, .. }, .. } = solution;
-    let (radial, Exterior { delta_mass, centre: [x, y, z] }) = (solution.potential.radial(), gluing.exterior);
+    let radial = solution.potential.radial();
+    let Exterior { delta_mass, centre: [x, y, z] } = gluing.exterior;
     let description = serde_json::json!(Description {
         version: VERSION,
         interior: gluing.interior.clone(),
@@ -87,7 +88,8 @@ fn from_table(table: &Table) -> Result<Solution, String> {
             fields["version"]
         ));
     }
-    let (coefficients, mut exterior) = (table.numbers("coefficient")?, [0.0; 4]);
+    let coefficients = table.numbers("coefficient")?;
+    let mut exterior = [0.0; 4];
     for (name, value) in EXTERIOR.into_iter().zip(&mut exterior) {
         *value = table.numbers(name)?.first().copied().unwrap_or(f64::NAN);
     }

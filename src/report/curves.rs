@@ -76,7 +76,9 @@ pub struct Curves<'a> {
 
 /// What each row is called by these columns, and the distinct names in order. Bare numbers get their column's name.
 fn names(table: &Table, columns: &[String]) -> Result<(Vec<usize>, Vec<String>), String> {
-    let (keys, groups, mut numbers) = (table.select(columns)?, table.groups(columns)?, vec![0; table.rows()]);
+    let keys = table.select(columns)?;
+    let groups = table.groups(columns)?;
+    let mut numbers = vec![0; table.rows()];
     groups.iter().enumerate().for_each(|(number, rows)| rows.iter().for_each(|&row| numbers[row] = number));
     let name = |rows: &Vec<usize>| {
         let parts = keys.columns.iter().map(|column| match &column.cells[rows[0]] {
@@ -90,8 +92,10 @@ fn names(table: &Table, columns: &[String]) -> Result<(Vec<usize>, Vec<String>),
 
 impl<'a> Curves<'a> {
     pub fn new(Plotted { panel, rows, marks }: &'a Plotted) -> Result<Self, String> {
-        let (positions, dashed_by) = (panel.positions(rows)?, Vec::from_iter(panel.dash.clone()));
-        let ((group_of, groups), (dash_of, dashes)) = (names(rows, &panel.group)?, names(rows, &dashed_by)?);
+        let positions = panel.positions(rows)?;
+        let dashed_by = Vec::from_iter(panel.dash.clone());
+        let (group_of, groups) = names(rows, &panel.group)?;
+        let (dash_of, dashes) = names(rows, &dashed_by)?;
         let placed = |point: &(f64, f64)| point.0.is_finite() && point.1.is_finite();
         let curve = |members: Vec<usize>| {
             let mut points: Vec<(f64, f64)> = members.iter().map(|&row| positions[row]).filter(placed).collect();
@@ -164,7 +168,8 @@ impl<'a> Curves<'a> {
         let left =
             (PANEL_WIDTH + 58 - width * columns as i32).min(2 * (PANEL_WIDTH - width * columns as i32)).max(8) / 2;
         for (k, (look, name)) in self.legend.iter().enumerate() {
-            let (x, y) = (left + (k % columns) as i32 * width, 10 + (k / columns) as i32 * LINE_HEIGHT);
+            let x = left + (k % columns) as i32 * width;
+            let y = 10 + (k / columns) as i32 * LINE_HEIGHT;
             let at = |offset: i32| ((x + offset) * UNIT, y * UNIT);
             look.draw(below, &[at(0), at(22)], &[at(11)])?;
             write(below, &name.chars().take(60).collect::<String>(), 11, (x + 27, y), HPos::Left)?;

@@ -118,7 +118,8 @@ pub fn framed(
         HPos::Center,
     )?;
     let widest = y.ticks(8).into_iter().map(|tick| y.label(tick).chars().count()).max().unwrap_or(0);
-    let (labels, mut builder) = ((30 + 6 * widest as i32).min(LEFT - 2), ChartBuilder::on(area));
+    let labels = (30 + 6 * widest as i32).min(LEFT - 2);
+    let mut builder = ChartBuilder::on(area);
     builder
         .margin_top(TOP * UNIT)
         .margin_right(right * UNIT)
@@ -130,8 +131,8 @@ pub fn framed(
         .build_cartesian_2d(x, y)?;
     let [x_label, y_label] = [(&panel.x_label, &panel.x), (&panel.y_label, &panel.y)]
         .map(|(label, column)| printable(label.as_ref().unwrap_or(column)));
-    let (thin, faint) =
-        (BLACK.stroke_width(UNIT as u32 * 3 / 4), RGBColor(228, 228, 228).stroke_width(UNIT as u32 / 2));
+    let thin = BLACK.stroke_width(UNIT as u32 * 3 / 4);
+    let faint = RGBColor(228, 228, 228).stroke_width(UNIT as u32 / 2);
     let mut mesh = chart.configure_mesh();
     mesh.x_labels(7).y_labels(8).set_all_tick_mark_size(4 * UNIT).axis_style(thin).bold_line_style(faint);
     mesh.label_style(font(11)).axis_desc_style(font(13)).x_desc(x_label).y_desc(y_label).draw()?;
@@ -156,7 +157,9 @@ fn draw_panels(panels: &[&Plotted]) -> Drawn<String> {
         .chunks(across)
         .map(|row| PANEL_HEIGHT + row.iter().flatten().map(Curves::legend_height).max().unwrap_or(0))
         .collect();
-    let (width, height, mut svg) = (across as i32 * PANEL_WIDTH, heights.iter().sum::<i32>().max(40), String::new());
+    let width = across as i32 * PANEL_WIDTH;
+    let height = heights.iter().sum::<i32>().max(40);
+    let mut svg = String::new();
     {
         let root =
             SVGBackend::with_string(&mut svg, ((width * UNIT) as u32, (height * UNIT) as u32)).into_drawing_area();
@@ -165,8 +168,8 @@ fn draw_panels(panels: &[&Plotted]) -> Drawn<String> {
             write(&root, "There are no rows to plot.", 13, (width / 2, 20), HPos::Center)?;
         }
         for (k, (plotted, curves)) in panels.iter().zip(&curves).enumerate() {
-            let (left, top) =
-                ((k % across) as i32 * PANEL_WIDTH * UNIT, heights[..k / across].iter().sum::<i32>() * UNIT);
+            let left = (k % across) as i32 * PANEL_WIDTH * UNIT;
+            let top = heights[..k / across].iter().sum::<i32>() * UNIT;
             let (plot, below) = root
                 .clone()
                 .shrink((left, top), (PANEL_WIDTH * UNIT, heights[k / across] * UNIT))

@@ -13,14 +13,16 @@ const BOX: (usize, usize) = (140, 40);
 const PITCH: (usize, usize) = (156, 70);
 
 pub fn graph_svg(nodes: &[GraphNode]) -> String {
-    let (mut layers, mut places) = (Vec::<usize>::new(), Vec::<(usize, usize)>::new());
+    let mut layers = Vec::<usize>::new();
+    let mut places = Vec::<(usize, usize)>::new();
     for node in nodes {
         let layer = node.needs.iter().map(|&need| places[need].0 + 1).max().unwrap_or(0);
         layers.resize(layers.len().max(layer + 1), 0);
         places.push((layer, layers[layer]));
         layers[layer] += 1;
     }
-    let (width, height) = (layers.iter().max().unwrap_or(&1) * PITCH.0 + 120, layers.len() * PITCH.1);
+    let width = layers.iter().max().unwrap_or(&1) * PITCH.0 + 120;
+    let height = layers.len() * PITCH.1;
     let centre = |node: usize| {
         (
             width / 2 + places[node].1 * PITCH.0 - (layers[places[node].0] - 1) * PITCH.0 / 2,
@@ -34,9 +36,12 @@ pub fn graph_svg(nodes: &[GraphNode]) -> String {
     for (node, need) in
         nodes.iter().enumerate().flat_map(|(index, node)| node.needs.iter().map(move |&need| (index, need)))
     {
-        let ((x0, y0), (x1, y1), skipped) = (centre(need), centre(node), places[node].0 - places[need].0 - 1);
+        let (x0, y0) = centre(need);
+        let (x1, y1) = centre(node);
+        let skipped = places[node].0 - places[need].0 - 1;
         // An edge that skips layers bows out to the side, clear of the boxes between.
-        let (side, bow) = (BOX.0 / 2, (14 * skipped + 8).min(78));
+        let side = BOX.0 / 2;
+        let bow = (14 * skipped + 8).min(78);
         let (path, colour) = match skipped {
             0 => (format!("M{x0} {}L{x1} {}", y0 + BOX.1 / 2, y1 - BOX.1 / 2), "#555"),
             _ if 2 * x1 < width => (
@@ -63,7 +68,8 @@ pub fn graph_svg(nodes: &[GraphNode]) -> String {
         svg += &format!(r#"<path d="{path}" fill="none" stroke="{colour}" marker-end="url(#tip)"/>"#);
     }
     for (index, GraphNode { name, note, .. }) in nodes.iter().enumerate() {
-        let ((x, y), size) = (centre(index), (220 / name.chars().count().max(1)).clamp(3, 13));
+        let (x, y) = centre(index);
+        let size = (220 / name.chars().count().max(1)).clamp(3, 13);
         svg += &format!(
             r##"<rect x="{}" y="{}" width="{}" height="{}" rx="6" fill="#eef4fa" stroke="#0072b2"/>"##,
             x - BOX.0 / 2,

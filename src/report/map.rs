@@ -16,10 +16,8 @@ fn cells(values: impl Iterator<Item = f64>) -> (Vec<f64>, Vec<f64>) {
     centres.dedup();
     let mut edges: Vec<f64> = centres.windows(2).map(|pair| 0.5 * (pair[0] + pair[1])).collect();
     if let (Some(first), Some(last)) = (centres.first(), centres.last()) {
-        let (before, after) = (
-            edges.first().map_or(first - 0.5, |edge| 2.0 * first - edge),
-            edges.last().map_or(last + 0.5, |edge| 2.0 * last - edge),
-        );
+        let before = edges.first().map_or(first - 0.5, |edge| 2.0 * first - edge);
+        let after = edges.last().map_or(last + 0.5, |edge| 2.0 * last - edge);
         edges = [&[before], &edges[..], &[after]].concat();
     }
     (centres, edges)
@@ -29,8 +27,8 @@ pub fn draw(area: &Area, Plotted { panel, rows, .. }: &Plotted) -> Drawn {
     let positions = panel.positions(rows)?;
     let heights: Vec<f64> =
         rows.numbers(panel.z.as_deref().unwrap_or_default())?.into_iter().map(|z| panel.z_scale.position(z)).collect();
-    let ((xs, x_edges), (ys, y_edges)) =
-        (cells(positions.iter().map(|point| point.0)), cells(positions.iter().map(|point| point.1)));
+    let (xs, x_edges) = cells(positions.iter().map(|point| point.0));
+    let (ys, y_edges) = cells(positions.iter().map(|point| point.1));
     let mut z = Axis::covering(panel.z_scale, heights.iter().copied(), 0.0);
     if panel.z_scale == Scale::Log {
         z.low = z.low.max(z.high - DECADES);
@@ -72,8 +70,8 @@ pub fn draw(area: &Area, Plotted { panel, rows, .. }: &Plotted) -> Drawn {
         }))?;
         Ok(())
     })?;
-    let (left, level) =
-        (PANEL_WIDTH - 80, |fraction: f64| BOTTOM * UNIT - (fraction * f64::from((BOTTOM - TOP) * UNIT)) as i32);
+    let left = PANEL_WIDTH - 80;
+    let level = |fraction: f64| BOTTOM * UNIT - (fraction * f64::from((BOTTOM - TOP) * UNIT)) as i32;
     for fraction in (0..128).map(|k| f64::from(k) / 128.0) {
         let corners = [(left * UNIT, level((fraction + 0.012).min(1.0))), ((left + 12) * UNIT, level(fraction))];
         area.draw(&Rectangle::new(corners, colour(z.low + (fraction + 0.004) * (z.high - z.low)).filled()))?;

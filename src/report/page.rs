@@ -90,12 +90,10 @@ impl Page {
         };
         let stage =
             |&stage: &usize| format!("<a href=\"#stage-{stage}\">{}</a>", escape(&self.stages[stage].node.name));
-        let (files, stages) = (
-            files.iter().map(link).collect::<Vec<_>>().join(" "),
-            stages.iter().map(stage).collect::<Vec<_>>().join(", "),
-        );
-        let (files, key) =
-            (if files.is_empty() { files } else { format!("Files: {files}. ") }, &key[..key.len().min(16)]);
+        let files = files.iter().map(link).collect::<Vec<_>>().join(" ");
+        let stages = stages.iter().map(stage).collect::<Vec<_>>().join(", ");
+        let files = if files.is_empty() { files } else { format!("Files: {files}. ") };
+        let key = &key[..key.len().min(16)];
         let sources = note(&format!("{files}Key {key}, from the stages {stages}."));
         match body {
             Ok(svg) => {
@@ -174,7 +172,8 @@ impl Page {
         }
         html.extend((!self.claims.is_empty()).then(|| self.claims()));
         html.extend((self.params.rows() > 0).then(|| format!("<h2>Parameters</h2>\n{}", table(&self.params, "plain"))));
-        let (mut nodes, mut stages) = (Vec::new(), String::new());
+        let mut nodes = Vec::new();
+        let mut stages = String::new();
         for (number, StageNote { node, shared, instances }) in self.stages.into_iter().enumerate() {
             stages += &format!(
                 "<h3 id=\"stage-{number}\">{}</h3>\n{}",

@@ -178,7 +178,8 @@ impl Table {
     /// The rows that agree in these columns, in order of first appearance.
     pub fn groups(&self, names: &[String]) -> Result<Vec<Vec<usize>>, String> {
         let keys = self.select(names)?;
-        let (mut groups, mut known) = (Vec::<Vec<usize>>::new(), BTreeMap::new());
+        let mut groups = Vec::<Vec<usize>>::new();
+        let mut known = BTreeMap::new();
         for row in 0..self.rows() {
             let group = *known.entry(keys.row(row, Cell::exact)).or_insert(groups.len());
             groups.resize(groups.len().max(group + 1), Vec::new());
@@ -194,7 +195,8 @@ impl Table {
 
     /// Adds the rows of `other`. A column that one side lacks is empty there.
     pub fn append(&mut self, other: Self) {
-        let (before, after) = (self.rows(), self.rows() + other.rows());
+        let before = self.rows();
+        let after = self.rows() + other.rows();
         for column in other.columns {
             match self.columns.iter_mut().find(|known| known.name == column.name) {
                 Some(known) => {

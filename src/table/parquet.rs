@@ -47,7 +47,8 @@ fn read_column<T: DataType>(
     rows: usize,
     cell: impl Fn(T::T) -> Cell,
 ) -> Result<Vec<Cell>> {
-    let (mut values, mut levels) = (Vec::new(), Vec::new());
+    let mut values = Vec::new();
+    let mut levels = Vec::new();
     reader.read_records(rows, Some(&mut levels), None, &mut values)?;
     let mut cells = values.into_iter().map(cell);
     let present = |row: usize| schema.max_def_level() == 0 || levels.get(row) == Some(&schema.max_def_level());
@@ -121,9 +122,11 @@ impl Table {
     fn read(bytes: Vec<u8>) -> Result<Self> {
         let file = SerializedFileReader::new(bytes::Bytes::from(bytes))?;
         let about = file.metadata().file_metadata();
-        let (mut table, mut room) = (Self::default(), MAX_CELLS);
+        let mut table = Self::default();
+        let mut room = MAX_CELLS;
         for group in (0..file.num_row_groups()).map(|index| file.get_row_group(index)) {
-            let (group, mut part) = (group?, Self::default());
+            let group = group?;
+            let mut part = Self::default();
             let rows = group.metadata().num_rows();
             room = room.saturating_sub(rows.saturating_mul(group.num_columns() as i64));
             if rows < 0 || room < 0 {
@@ -132,7 +135,8 @@ impl Table {
             for (index, schema) in
                 about.schema_descr().columns().iter().enumerate().filter(|(_, schema)| schema.max_rep_level() == 0)
             {
-                let (rows, decimal) = (rows as usize, schema.converted_type() == ConvertedType::DECIMAL);
+                let rows = rows as usize;
+                let decimal = schema.converted_type() == ConvertedType::DECIMAL;
                 let whole = |value: i64| {
                     if decimal { Cell::Float(value as f64 / 10f64.powi(schema.type_scale())) } else { Cell::Int(value) }
                 };
