@@ -17,7 +17,8 @@ fn inner(schema: &Value) -> &Value {
 }
 
 fn parameters(schema: &Value, depth: usize) -> String {
-    let (indent, mut text) = ("  ".repeat(depth), String::new());
+    let indent = "  ".repeat(depth);
+    let mut text = String::new();
     for choice in schema["oneOf"].as_array().into_iter().flatten().filter(|choice| choice["const"].is_string()) {
         text += &format!("{indent}- `{}`: {}\n", text::flow(&choice["const"]), description(choice));
     }

@@ -16,14 +16,13 @@ fn open(path: &Path) -> Result<Solution, Error> {
 }
 
 pub fn eval(flags: &EvalFlags) -> Result<(), Error> {
-    let (solution, points) =
-        (open(&flags.solution)?, Points::read(&flags.points).map_err(|error| Error::Input(error.to_string()))?);
+    let solution = open(&flags.solution)?;
+    let points = Points::read(&flags.points).map_err(|error| Error::Input(error.to_string()))?;
     let metrics = solution.evaluate(&points.coordinates, flags.derivatives);
     let metrics = metrics
         .map_err(|error| Error::Input(format!("{}{}: {error}", flags.points.display(), points.place(error.index))))?;
-    let (lapse, tensor) = (flags.lapse.or(flags.adm.then_some(Lapse::Precollapsed)), |name: &str| {
-        TENSOR_INDICES.map(|indices| format!(",{name}{indices}")).concat()
-    });
+    let lapse = flags.lapse.or(flags.adm.then_some(Lapse::Precollapsed));
+    let tensor = |name: &str| TENSOR_INDICES.map(|indices| format!(",{name}{indices}")).concat();
     let mut header = format!("x,y,z{}", tensor("g"));
     header.extend(lapse.map(|_| tensor("k") + ",alp,betax,betay,betaz"));
     header.extend(["dx_g", "dy_g", "dz_g"].into_iter().filter(|_| flags.derivatives).map(tensor));
@@ -48,7 +47,8 @@ pub fn eval(flags: &EvalFlags) -> Result<(), Error> {
 
 pub fn export(flags: &ExportFlags) -> Result<(), Error> {
     let grids = Hierarchy::new(flags.min, flags.max, flags.points, flags.levels, flags.centre).map_err(Error::Input)?;
-    let (solution, file) = (open(&flags.solution)?, pending(&flags.output)?);
+    let solution = open(&flags.solution)?;
+    let file = pending(&flags.output)?;
     write_carpet(file.path(), &solution, &grids, flags.lapse).map_err(|error| match error {
         CarpetError::Point(..) => Error::Input(format!("{}: {error}", flags.solution.display())),
         CarpetError::Hdf5(_) => Error::Failed(format!("{}: {error}", flags.output.display())),

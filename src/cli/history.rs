@@ -27,10 +27,8 @@ fn named(word: &str, store: &Store) -> Result<String, Error> {
 }
 
 pub fn log(experiment: Option<&str>, store: &Store) -> Result<(), Error> {
-    let (names, mut rows) = (
-        experiment.map_or(Ok(History::experiments(store)), |word| named(word, store).map(|name| vec![name]))?,
-        Vec::new(),
-    );
+    let names = experiment.map_or(Ok(History::experiments(store)), |word| named(word, store).map(|name| vec![name]))?;
+    let mut rows = Vec::new();
     for (name, history) in names.iter().map(|name| (name, History::of(store, name))) {
         for number in history.numbers() {
             let Ok(record) = history.read(number).inspect_err(|error| tell(&format!("warning: {error}"))) else {

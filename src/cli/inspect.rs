@@ -39,12 +39,14 @@ fn drawn(nodes: &[GraphNode]) -> String {
     let last_use: Vec<usize> = (0..nodes.len())
         .map(|index| nodes.iter().rposition(|node| node.needs.contains(&index)).unwrap_or(index))
         .collect();
-    let (mut rails, mut rows) = (Vec::<usize>::new(), Vec::new());
+    let mut rails = Vec::<usize>::new();
+    let mut rows = Vec::new();
     for (index, node) in nodes.iter().enumerate() {
         while rails.last().is_some_and(|&owner| last_use[owner] < index) {
             rails.pop();
         }
-        let (mut row, mut joined) = (String::new(), false);
+        let mut row = String::new();
+        let mut joined = false;
         for &owner in &rails {
             row += match (node.needs.contains(&owner), last_use[owner].cmp(&index), joined) {
                 (true, std::cmp::Ordering::Equal, false) => "└─",
@@ -69,12 +71,10 @@ fn drawn(nodes: &[GraphNode]) -> String {
 }
 
 pub fn show(flags: &ShowFlags) -> Result<(), Error> {
-    let (plan, permits) = (
-        flags.input.plan()?,
-        Permits { jobs: None, memory: Some(Bytes(u64::MAX)), allow_commands: flags.allow_commands },
-    );
-    let (stage, (states, _)) =
-        (plan.stage_named(&flags.stage)?, schedule::survey(&plan, &flags.cache.store(), &permits.options_for(&plan))?);
+    let plan = flags.input.plan()?;
+    let permits = Permits { jobs: None, memory: Some(Bytes(u64::MAX)), allow_commands: flags.allow_commands };
+    let stage = plan.stage_named(&flags.stage)?;
+    let (states, _) = schedule::survey(&plan, &flags.cache.store(), &permits.options_for(&plan))?;
     let absent = |index| {
         Error::Failed(format!(
             "{} is not in the cache for these parameters: run the experiment first",

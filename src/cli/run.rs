@@ -73,7 +73,8 @@ fn tally(states: &[State]) -> String {
 /// Prints `head` with a `stages` list. It is built an instance at a time, since there may be very many.
 fn print_json(head: &Value, plan: &Plan, states: &[State], more: impl Fn(usize) -> Value) -> Result<(), Error> {
     let instance = |(index, state): (usize, &State)| {
-        let (stage, mut fields) = (plan.stage_of(index), more(index));
+        let stage = plan.stage_of(index);
+        let mut fields = more(index);
         let fixed = [
             ("name", json!(stage.name)),
             ("kind", json!(stage.kind.name)),
@@ -84,12 +85,14 @@ fn print_json(head: &Value, plan: &Plan, states: &[State], more: impl Fn(usize) 
         fixed.into_iter().for_each(|(name, value)| fields[name] = value);
         fields.to_string()
     };
-    let (head, stages) = (head.to_string(), states.iter().enumerate().map(instance).collect::<Vec<_>>().join(","));
+    let head = head.to_string();
+    let stages = states.iter().enumerate().map(instance).collect::<Vec<_>>().join(",");
     print(format!("{},\"stages\":[{stages}]}}\n", &head[..head.len() - 1]))
 }
 
 pub fn explain(flags: &RunFlags) -> Result<(), Error> {
-    let (plan, store) = (flags.input.plan()?, flags.cache.store());
+    let plan = flags.input.plan()?;
+    let store = flags.cache.store();
     let (states, versions) = schedule::survey(&plan, &store, &options(flags, &plan))?;
     let causes = explain::causes(&plan, &states, &versions, &History::of(&store, &plan.experiment.name));
     if flags.json {
@@ -166,9 +169,11 @@ pub fn run(flags: &RunFlags, zip: Option<&Path>) -> Result<(), Error> {
     if flags.dry_run {
         return explain(flags);
     }
-    let (plan, store) = (flags.input.plan()?, flags.cache.store());
-    let (options, supervisor, root) =
-        (options(flags, &plan), Supervisor::listening()?, flags.reports.join(&plan.experiment.name));
+    let plan = flags.input.plan()?;
+    let store = flags.cache.store();
+    let options = options(flags, &plan);
+    let supervisor = Supervisor::listening()?;
+    let root = flags.reports.join(&plan.experiment.name);
     schedule::admit(&plan, &options)?;
     let lease = Arc::new(Lease::new(&store)?);
     let states = schedule::run(&plan, &lease, &options, &supervisor, &mut Progress::new(&plan));

@@ -196,7 +196,8 @@ impl StageKind for Background {
 
     fn prepare(&mut self, _: &Context) -> Result<Demands, Objection> {
         if self.problem()?.exterior().is_some() {
-            (self.blend_order, self.delta_mass) = (self.blend_order.or(Some(4)), self.delta_mass.or(Some(0.0)));
+            self.blend_order = self.blend_order.or(Some(4));
+            self.delta_mass = self.delta_mass.or(Some(0.0));
         }
         Ok(Demands { seconds: Some(0.1), ..Demands::default() })
     }
@@ -216,7 +217,8 @@ impl StageKind for Background {
         if !deformation.is_finite() {
             return Err("the target is not finite everywhere in the shell".into());
         }
-        let (noise, gluing) = (Tolerance::new(1e-8, 100.0 * curvature.floor), problem.background.gluing());
+        let noise = Tolerance::new(1e-8, 100.0 * curvature.floor);
+        let gluing = problem.background.gluing();
         let symmetry = match problem.symmetry() {
             Symmetry::Spherical => "spherical",
             Symmetry::Axial => "axial",

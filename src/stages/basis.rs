@@ -102,8 +102,8 @@ impl Basis {
             Scheme::Hybrid => geometry::Scheme::Hybrid(self.bits),
             Scheme::Complex => geometry::Scheme::Complex(self.contour),
         };
-        let (radial, angular) =
-            (self.radial.0.unwrap_or((data_terms / 2).next_multiple_of(8).clamp(24, 96)), self.angular.0.unwrap_or(8));
+        let radial = self.radial.0.unwrap_or((data_terms / 2).next_multiple_of(8).clamp(24, 96));
+        let angular = self.angular.0.unwrap_or(8);
         Discretisation {
             radial,
             angular,
@@ -116,16 +116,18 @@ impl Basis {
 
     /// What a stage that needs `background` and `basis` asks for, if it passes over the grid `passes` times.
     pub fn demands(context: &Context, solver: Solver, passes: f64) -> Result<Demands, Objection> {
-        let (symmetry, discretisation) =
-            (context.one::<Background>()?.problem()?.symmetry(), context.one::<Self>()?.discretisation(0));
+        let symmetry = context.one::<Background>()?.problem()?.symmetry();
+        let discretisation = context.one::<Self>()?.discretisation(0);
         let unknowns = (discretisation.radial * discretisation.modes(symmetry).count()) as f64;
         let seconds = 0.05 + passes * 1e-5 * unknowns + if solver.is_dense() { 3e-10 * unknowns.powi(3) } else { 0.0 };
         Ok(Demands { memory: discretisation.memory(symmetry, solver), seconds: Some(seconds), ..Demands::default() })
     }
 
     pub fn input(work: &Work) -> Result<Discretised, Failure> {
-        let (mut problem, entry) = (Background::input(work)?, work.input(Self::NAME)?);
-        let (settings, shell) = (get_settings::<Self>(entry)?, problem.shell());
+        let mut problem = Background::input(work)?;
+        let entry = work.input(Self::NAME)?;
+        let settings = get_settings::<Self>(entry)?;
+        let shell = problem.shell();
         if settings.scheme == Scheme::Complex {
             for (name, function) in problem.radial_functions() {
                 *function = Function::series(
@@ -152,7 +154,8 @@ fn rule_table(RadialRule { radii, measure, terms }: &RadialRule) -> Table {
 
 fn rule_from(table: &Table) -> Result<RadialRule, String> {
     let orders = |name: &str| (0..5).map(|k| table.numbers(&format!("{name}_{k}"))).collect::<Result<Vec<_>, _>>();
-    let (weight, envelope) = (orders("weight")?, orders("envelope")?);
+    let weight = orders("weight")?;
+    let envelope = orders("envelope")?;
     let terms = (0..table.rows()).map(|row| WeightTerms {
         weight: std::array::from_fn(|k| weight[k][row]),
         envelope: std::array::from_fn(|k| envelope[k][row]),
@@ -193,8 +196,11 @@ impl StageKind for Basis {
     }
 
     fn run(self, work: &mut Work) -> Result<(), Failure> {
-        let (mut problem, radii) = (Background::input(work)?, get_table(work.input(Radius::NAME)?, "summary")?);
-        let (terms, means, shell) = (radii.numbers("terms")?, radii.numbers("mean_radius")?, problem.shell());
+        let mut problem = Background::input(work)?;
+        let radii = get_table(work.input(Radius::NAME)?, "summary")?;
+        let terms = radii.numbers("terms")?;
+        let means = radii.numbers("mean_radius")?;
+        let shell = problem.shell();
         // The integrands hold products of the data, and their fourth derivatives.
         let discretisation = self.discretisation(
             (terms.iter().fold(0.0, |most, n| n.max(most)) as usize * 3 / 2).next_multiple_of(8).min(MAX_DATA_TERMS),
@@ -216,7 +222,8 @@ impl StageKind for Basis {
                 &Table::informative().with("coefficient", series.coefficients().iter().copied()),
             )?;
         }
-        let (rules, modes) = (discretisation.rules(&problem)?, discretisation.modes(problem.symmetry()));
+        let rules = discretisation.rules(&problem)?;
+        let modes = discretisation.modes(problem.symmetry());
         RULES.iter().zip(&rules).try_for_each(|(name, rule)| put_table(work, name, &rule_table(rule)))?;
         let summary = Table::default()
             .with("radial", [discretisation.radial])

@@ -64,7 +64,8 @@ fn as_variable(value: &Value) -> String {
 /// Puts the declared files and the inputs in place. They are copies, so the command cannot reach the cache.
 fn furnish(work: &Work, folder: &Path) -> Result<(), Failure> {
     for (name, declared) in &work.task.recipe.files {
-        let (source, copy) = (work.task.folder.join(name), files::create(&folder.join(name))?);
+        let source = work.task.folder.join(name);
+        let copy = files::create(&folder.join(name))?;
         if copy_hashed(File::open(&source).at(&source)?, &copy)?.1 != declared.hash {
             return Err(format!("the file `{name}` changed during the run: run again").into());
         }
@@ -141,9 +142,12 @@ impl StageKind for Command {
     }
 
     fn run(self, work: &mut Work) -> Result<(), Failure> {
-        let (folder, log_path, task) = (work.lease.scratch()?, work.outputs.folder.0.join(LOG), work.task);
+        let folder = work.lease.scratch()?;
+        let log_path = work.outputs.folder.0.join(LOG);
+        let task = work.task;
         furnish(work, &folder.0)?;
-        let (log, mut command) = (files::create(&log_path)?, shell(&self.run));
+        let log = files::create(&log_path)?;
+        let mut command = shell(&self.run);
         command.current_dir(&folder.0).envs(&task.recipe.environment).stdout(log.try_clone()?).stderr(log);
         let outcome = match work.supervisor.run(&mut command, task.time_limit)? {
             None => Err(format!(

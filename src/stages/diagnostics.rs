@@ -20,10 +20,12 @@ pub fn summary(outcome: &Outcome) -> Table {
     // Where a solve that did not settle stops depends on every rounding on the way.
     let unsettled = matches!(verdict, Verdict::Diverged { .. }) || outcome.reached < 1.0;
     let loosened = |tolerance| if unsettled { Tolerance::ANY } else { tolerance };
-    let (shell, curvature, mut table) =
-        (problem.shell(), Tolerance::new(1e-6, 100.0 * outcome.floor), Table::default());
+    let shell = problem.shell();
+    let curvature = Tolerance::new(1e-6, 100.0 * outcome.floor);
+    let mut table = Table::default();
     if let Some(gluing) = problem.background.gluing() {
-        let (delta_mass, [x, y, z]) = (gluing.exterior.delta_mass, gluing.exterior.centre);
+        let delta_mass = gluing.exterior.delta_mass;
+        let [x, y, z] = gluing.exterior.centre;
         for (k, (name, value)) in
             [("delta_mass", delta_mass), ("centre_x", x), ("centre_y", y), ("centre_z", z)].into_iter().enumerate()
         {
@@ -73,7 +75,8 @@ pub enum Slice {
 }
 
 pub fn maps(outcome: &Outcome, slices: &[Slice], count: usize) -> Table {
-    let (Outcome { problem, potential, .. }, shell) = (outcome, outcome.problem.shell());
+    let Outcome { problem, potential, .. } = outcome;
+    let shell = outcome.problem.shell();
     let place = |slice: Slice, index: usize| {
         let [s, t] = [index / count, index % count].map(|k| (k as f64 + 0.5) / count as f64);
         match slice {

@@ -100,13 +100,14 @@ impl StageKind for Iterate {
     const STYLE: Style = Style::Numerical;
 
     fn prepare(&mut self, context: &Context) -> Result<Demands, Objection> {
-        let (problem, solver) = (context.one::<Background>()?.problem()?, context.one::<Solve>()?.solver());
+        let problem = context.one::<Background>()?.problem()?;
+        let solver = context.one::<Solve>()?.solver();
         context.one::<Assembly>()?;
         self.accept.sort();
         self.accept.dedup();
         let scan = if self.mass_factor.is_some() { Some("mass_factor") } else { self.delta_mass.map(|_| "delta_mass") };
-        let (directs, relinearised) =
-            (context.inputs().filter(|(_, kind)| *kind == Self::NAME).count(), self.method == Method::Relinearised);
+        let directs = context.inputs().filter(|(_, kind)| *kind == Self::NAME).count();
+        let relinearised = self.method == Method::Relinearised;
         let refusals = [
             ("steps", !(1..=10_000).contains(&self.steps), "`steps` must lie between 1 and 10000"),
             ("tolerance", self.tolerance.is_some_and(|tolerance| tolerance <= 0.0), "the tolerance must be positive"),
@@ -160,7 +161,8 @@ impl StageKind for Iterate {
 
     fn run(self, work: &mut Work) -> Result<(), Failure> {
         let Discretised { problem, basis, free } = Basis::input(work)?;
-        let ((solver, blocks), (_, borders)) = (Solve::input(work, basis.radial())?, Assembly::vectors(work)?);
+        let (solver, blocks) = Solve::input(work, basis.radial())?;
+        let (_, borders) = Assembly::vectors(work)?;
         let Self { method, steps, continuation, filter, .. } = self;
         let iteration = Iteration {
             method,

@@ -81,7 +81,8 @@ fn results_table(plan: &Plan, states: &[State], stage: &Stage) -> Table {
 
 /// The figures and tables of `analyse` stages, and the results of other stages that nothing needs.
 pub fn exhibits(plan: &Plan, states: &[State]) -> Result<Vec<Exhibit>, Error> {
-    let (mut all, needed) = (Vec::new(), plan.stages.iter().flat_map(|stage| &stage.needs).collect::<BTreeSet<_>>());
+    let mut all = Vec::new();
+    let needed = plan.stages.iter().flat_map(|stage| &stage.needs).collect::<BTreeSet<_>>();
     for (number, stage) in plan.stages.iter().enumerate() {
         if stage.kind.name == Analyse::NAME {
             for index in stage.instances.clone().take(MAX_EXHIBITORS).filter(|_| stage.publish) {
@@ -106,7 +107,8 @@ fn stage_note(plan: &Plan, states: &[State], stage: &Stage, node: GraphNode) -> 
         fields.retain(|_, value| *value != json!([]) && *value != json!({}));
         fields
     };
-    let (first, all): (_, Vec<_>) = (settings(stage.instances.start), stage.instances.clone().map(settings).collect());
+    let first = settings(stage.instances.start);
+    let all: Vec<_> = stage.instances.clone().map(settings).collect();
     let shared: serde_json::Map<String, Value> =
         first.into_iter().filter(|(key, value)| all.iter().all(|other| other.get(key) == Some(value))).collect();
     let spelled = |fields: &mut dyn Iterator<Item = (&String, &Value)>| {
@@ -132,7 +134,8 @@ fn stage_note(plan: &Plan, states: &[State], stage: &Stage, node: GraphNode) -> 
 }
 
 pub fn render(plan: &Plan, states: &[State]) -> Result<String, Error> {
-    let (experiment, Build { version, commit, compiler, .. }) = (&plan.experiment, Build::current());
+    let experiment = &plan.experiment;
+    let Build { version, commit, compiler, .. } = Build::current();
     let failure = |(index, state): (usize, &State)| {
         state.failure.as_ref().map(|failure| format!("{} failed: {}", plan.label(index), failure.cause))
     };

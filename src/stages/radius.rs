@@ -51,7 +51,8 @@ impl StageKind for Radius {
 
     fn run(self, work: &mut Work) -> Result<(), Failure> {
         let mut problem = Background::input(work)?;
-        let (profile, shell) = (problem.profile, problem.shell());
+        let profile = problem.profile;
+        let shell = problem.shell();
         let search = |f: &dyn Fn(Complex64) -> Complex64| optimal_radii(f, self.sigma, self.orders, self.cap);
         let mut found: Vec<(&str, Radii)> = vec![("weight", search(&|nu| profile.weight(shell.radius(nu))))];
         found.extend(
@@ -61,7 +62,8 @@ impl StageKind for Radius {
             problem.radial_functions().into_iter().map(|(name, function)| (name, search(&function.continued(shell)))),
         );
         // The minimum is flat, so round-off moves it far.
-        let (loose, mut orders) = (Tolerance::new(0.05, 0.0), Table::informative());
+        let loose = Tolerance::new(0.05, 0.0);
+        let mut orders = Table::informative();
         let summary = Table::default().with("function", found.iter().map(|(name, _)| *name));
         let summary =
             summary.with("terms", found.iter().map(|(_, radii)| radii.terms)).within(Tolerance::new(0.05, 2.0));

@@ -59,8 +59,8 @@ impl Solve {
     /// What a stage's `solve` input holds.
     pub fn input(work: &Work, radial: usize) -> Result<(Solver, Blocks), Failure> {
         let entry = work.input(Self::NAME)?;
-        let (entries, excluded) =
-            (get_table(entry, "factors")?.numbers("entry")?, get_table(entry, "excluded")?.numbers("entry")?);
+        let entries = get_table(entry, "factors")?.numbers("entry")?;
+        let excluded = get_table(entry, "excluded")?.numbers("entry")?;
         let factor =
             |packed: &[f64]| Mat::from_fn(radial, radial, |i, j| if i < j { 0.0 } else { packed[i * (i + 1) / 2 + j] });
         let blocks = Blocks {
@@ -104,7 +104,8 @@ impl StageKind for Solve {
     }
 
     fn run(self, work: &mut Work) -> Result<(), Failure> {
-        let (Discretised { problem, basis, .. }, assembly) = (Basis::input(work)?, Assembly::input(work)?);
+        let Discretised { problem, basis, .. } = Basis::input(work)?;
+        let assembly = Assembly::input(work)?;
         let blocks = Blocks::new(&basis, &assembly, self.solver())?;
         let inverse = Inverse::new(&problem, &basis, &blocks, &assembly.borders, self.solver())?;
         let step = inverse.step(&vec![0.0; inverse.state_length()], &assembly.load);
@@ -123,8 +124,8 @@ impl StageKind for Solve {
             &summary.with("step_size", [norm(&blocks.energies(&basis, coefficients))]).within(Tolerance::ANY),
         )?;
         if let Some(values) = inverse.spectrum() {
-            let (spectrum, noise) =
-                (Table::default().with("index", 1..values.len() + 1), 1e-13 * largest(values.iter().copied()));
+            let spectrum = Table::default().with("index", 1..values.len() + 1);
+            let noise = 1e-13 * largest(values.iter().copied());
             put_table(
                 work,
                 "spectrum",

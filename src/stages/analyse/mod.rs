@@ -51,7 +51,8 @@ fn put_forms(work: &mut Work, name: &str, table: &Table) -> Result<(), Failure> 
 impl Figure {
     /// Draws it from this stage's `tables`, or else from the inputs'.
     fn put(&self, work: &mut Work, name: &str, tables: &BTreeMap<&str, Table>) -> Result<(), Failure> {
-        let (mut panels, mut shown) = (Vec::new(), Table::default());
+        let mut panels = Vec::new();
+        let mut shown = Table::default();
         for (number, panel) in (1_usize..).zip(&self.panels) {
             let mut rows = |from: &str, layer: &str| {
                 let table = filtered(
@@ -108,8 +109,8 @@ impl StageKind for Analyse {
             let from = from.as_ref().ok_or_else(|| {
                 Objection::new(&path, format!("say which input is meant with `from`: {}", stages.join(", ")))
             })?;
-            let (stage, known) =
-                (stage_and_table(from).0, stages.iter().copied().chain(own.iter().map(String::as_str)));
+            let stage = stage_and_table(from).0;
+            let known = stages.iter().copied().chain(own.iter().map(String::as_str));
             if own.contains(from) || stages.contains(&stage) {
                 Ok(())
             } else {
@@ -138,7 +139,8 @@ impl StageKind for Analyse {
         }
         let mut reported: Vec<String> = self.tables.keys().chain(self.figures.keys()).cloned().collect();
         for (k, source) in self.keep.iter().enumerate() {
-            let ((stage, file), path) = (stage_and_table(source), format!("keep.{k}"));
+            let (stage, file) = stage_and_table(source);
+            let path = format!("keep.{k}");
             let file = file.filter(|_| context.inputs().filter(|input| input.0 == stage).count() == 1);
             let file = file.ok_or_else(|| {
                 Objection::new(&path, "expected `stage/file`, of a stage among `needs` that is not gathered")

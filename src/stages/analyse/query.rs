@@ -39,7 +39,8 @@ pub fn stage_and_table(source: &str) -> (&str, Option<&str>) {
 
 /// A table of every instance of an input, one below the other.
 pub fn gathered(work: &Work, source: &str) -> Result<Table, String> {
-    let ((stage, name), mut all) = (stage_and_table(source), Table::default());
+    let (stage, name) = stage_and_table(source);
+    let mut all = Table::default();
     for (input, entry) in work.inputs().filter(|(input, _)| input.name == stage) {
         all.append(
             stored_table(entry, name)
@@ -72,7 +73,8 @@ pub fn filtered(
                 .collect(),
         )
     };
-    let (kept, dropped) = (matching(only)?, matching(except)?);
+    let kept = matching(only)?;
+    let dropped = matching(except)?;
     Ok(table
         .take(&(0..table.rows()).filter(|&row| kept[row] && (except.is_empty() || !dropped[row])).collect::<Vec<_>>()))
 }

@@ -60,7 +60,8 @@ impl Least {
 
 impl Zero {
     pub fn apply(&self, table: &Table) -> Result<Table, String> {
-        let ((mut groups, names), values) = (grouped(table, &self.by)?, table.numbers(&self.of)?);
+        let (mut groups, names) = grouped(table, &self.by)?;
+        let values = table.numbers(&self.of)?;
         let order = table.numbers(self.along.first().ok_or("`along` names no column")?)?;
         groups.iter_mut().for_each(|rows| rows.sort_by(|&a, &b| order[a].total_cmp(&order[b])));
         let changes = |pair: &&[usize]| values[pair[0]] * values[pair[1]] <= 0.0 && values[pair[0]] != values[pair[1]];
@@ -79,12 +80,15 @@ impl Zero {
 
 impl Fit {
     pub fn apply(&self, table: &Table) -> Result<Table, String> {
-        let ((groups, names), x, y) = (grouped(table, &self.by)?, table.numbers(&self.x)?, table.numbers(&self.y)?);
+        let (groups, names) = grouped(table, &self.by)?;
+        let x = table.numbers(&self.x)?;
+        let y = table.numbers(&self.y)?;
         let fit = |rows: &Vec<usize>| {
             let points: Vec<(f64, f64)> = rows.iter().map(|&row| (x[row].abs().ln(), y[row].abs().ln())).collect();
             let mean =
                 |f: &dyn Fn(f64, f64) -> f64| points.iter().map(|&(x, y)| f(x, y)).sum::<f64>() / points.len() as f64;
-            let (x0, y0) = (mean(&|x, _| x), mean(&|_, y| y));
+            let x0 = mean(&|x, _| x);
+            let y0 = mean(&|_, y| y);
             let power = mean(&|x, y| (x - x0) * (y - y0)) / mean(&|x, _| (x - x0).powi(2));
             [power, (y0 - power * x0).exp(), mean(&|x, y| (y - y0 - power * (x - x0)).powi(2)).sqrt()]
                 .map(|value| Some(value).filter(|value| value.is_finite()))
