@@ -30,11 +30,14 @@ fn binary(general: bool, delta_mass: f64) -> Fallible<Problem> {
 
 fn transform(band: usize) -> Value {
     const BATCH: usize = 128;
-    let (modes, grid) = (Modes::full(band), SphereGrid::new(Modes::full(band), 0));
-    let (transform, (rings, azimuths)) = (SpinTransform::new(2, modes, &grid, Instructions::Simd), grid.shape());
+    let modes = Modes::full(band);
+    let grid = SphereGrid::new(Modes::full(band), 0);
+    let transform = SpinTransform::new(2, modes, &grid, Instructions::Simd);
+    let (rings, azimuths) = grid.shape();
     let mut coefficients: Vec<f64> = (0..2 * BATCH * modes.count()).map(|k| (k as f64).sin()).collect();
     let mut values = vec![0.0; 2 * BATCH * rings * azimuths];
-    let (mut synthesis, mut analysis) = (f64::MAX, f64::MAX);
+    let mut synthesis = f64::MAX;
+    let mut analysis = f64::MAX;
     for _ in 0..9 {
         synthesis = synthesis.min(best(1, || transform.synthesise(&coefficients, &mut values)).0);
         analysis = analysis.min(best(1, || transform.analyse(&mut values, &mut coefficients)).0);
@@ -43,19 +46,24 @@ fn transform(band: usize) -> Value {
 }
 
 fn scan_point(solver: Solver, delta_mass: f64) -> Fallible<Value> {
-    let (problem, mut basis, mut picard) =
-        (binary(false, delta_mass)?, Discretisation::new(128, 32), Iteration::default());
-    (basis.polynomials, picard.method) = (Polynomials::Chebyshev, Method::Picard);
+    let problem = binary(false, delta_mass)?;
+    let mut basis = Discretisation::new(128, 32);
+    let mut picard = Iteration::default();
+    basis.polynomials = Polynomials::Chebyshev;
+    picard.method = Method::Picard;
     let (seconds, outcome) =
         best(if solver == Solver::Truncated { 7 } else { 1 }, || solve(&problem, basis, solver, picard));
     Ok(json!({"seconds": seconds, "residual": outcome?.residual}))
 }
 
 fn glue(general: bool, radial: usize, angular: usize, instructions: Instructions, repeats: usize) -> Fallible<Value> {
-    let (problem, mut basis) = (binary(general, 0.0)?, Discretisation::new(radial, angular));
+    let problem = binary(general, 0.0)?;
+    let mut basis = Discretisation::new(radial, angular);
     basis.instructions = instructions;
     let (seconds, outcome) = best(repeats, || solve(&problem, basis, Solver::Exterior, Iteration::default()));
-    let (outcome, (flops, in_products), (points, in_kernel)) = (outcome?, PRODUCTS.take(), KERNEL.take());
+    let outcome = outcome?;
+    let (flops, in_products) = PRODUCTS.take();
+    let (points, in_kernel) = KERNEL.take();
     assert_eq!(outcome.verdict, Verdict::Converged);
     let (rings, azimuths) =
         SphereGrid::new(if general { Modes::full(angular) } else { Modes::axial(angular) }, 1).shape();
@@ -65,7 +73,8 @@ fn glue(general: bool, radial: usize, angular: usize, instructions: Instructions
 }
 
 fn dense_product(order: usize) -> Value {
-    let (a, mut c) = (Mat::from_fn(order, order, |i, j| ((i + 3 * j) as f64).sin()), Mat::<f64>::zeros(order, order));
+    let a = Mat::from_fn(order, order, |i, j| ((i + 3 * j) as f64).sin());
+    let mut c = Mat::<f64>::zeros(order, order);
     let (seconds, ()) = best(2, || matmul(c.as_mut(), Accum::Replace, &a, &a, 1.0, Par::Seq));
     json!({"seconds": seconds, "rate": 2.0 * (order as f64).powi(3) / seconds})
 }
@@ -75,7 +84,9 @@ fn evaluate() -> Fallible<Value> {
     let solution = outcome.solution().ok_or("no solution")?;
     let point = |k: u32| {
         let [depth, height, turn] = [2f64, 3.0, 5.0].map(|prime| (f64::from(k) * prime.sqrt()).fract());
-        let (rho, z, (sin, cos)) = (25.0 + 20.0 * depth, 2.0 * height - 1.0, (std::f64::consts::TAU * turn).sin_cos());
+        let rho = 25.0 + 20.0 * depth;
+        let z = 2.0 * height - 1.0;
+        let (sin, cos) = (std::f64::consts::TAU * turn).sin_cos();
         [rho * (1.0 - z * z).sqrt() * cos, rho * (1.0 - z * z).sqrt() * sin, rho * z]
     };
     let points: Vec<[f64; 3]> = (1..=1_000_000).map(point).collect();

@@ -12,7 +12,8 @@ type Files = BTreeMap<String, Vec<u8>>;
 fn unzip(sandbox: &Sandbox, name: &str) -> Files {
     let mut zip = zip::ZipArchive::new(std::fs::File::open(sandbox.path(name)).unwrap()).unwrap();
     let member = |index| {
-        let (mut file, mut bytes) = (zip.by_index(index).ok()?, Vec::new());
+        let mut file = zip.by_index(index).ok()?;
+        let mut bytes = Vec::new();
         file.read_to_end(&mut bytes).unwrap();
         Some((file.name().unwrap().into_owned(), bytes))
     };
@@ -45,7 +46,8 @@ fn archived() -> Sandbox {
 
 #[test]
 fn the_same_results_give_the_same_bytes_and_can_be_restored() {
-    let (sandbox, other) = (archived(), archived());
+    let sandbox = archived();
+    let other = archived();
     assert!(sandbox.tree(".")["a.zip"] == other.tree(".")["a.zip"]);
     let folder = sandbox.path("").parent().unwrap().to_str().unwrap().to_owned() + "/";
     assert!(unzip(&sandbox, "a.zip").values().all(|bytes| !String::from_utf8_lossy(bytes).contains(&folder)));

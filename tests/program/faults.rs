@@ -34,7 +34,8 @@ fn fractions(count: usize) -> Vec<f64> {
 
 /// A sandbox that has had a clean run, and how long that took.
 fn clean() -> (Sandbox, Duration) {
-    let (sandbox, start) = (Sandbox::with(PIPELINE), Instant::now());
+    let sandbox = Sandbox::with(PIPELINE);
+    let start = Instant::now();
     sandbox.run("run e.yaml").ok();
     (sandbox, start.elapsed())
 }
@@ -48,7 +49,8 @@ fn recovers(sandbox: &Sandbox, clean: &Sandbox) {
 
 #[test]
 fn killed_at_random_moments() {
-    let ((clean, duration), mut cut_short) = (clean(), 0);
+    let (clean, duration) = clean();
+    let mut cut_short = 0;
     for moments in fractions(60).chunks(2) {
         let sandbox = Sandbox::with(PIPELINE);
         for &moment in moments {
@@ -67,7 +69,8 @@ fn truncated_flipped_and_deleted_files() {
     let ((clean, _), (sandbox, _)) = (clean(), clean());
     let files = clean.tree("cache/entries-v1").into_iter().filter(|(_, bytes)| !bytes.is_empty());
     for (k, ((name, mut bytes), fraction)) in files.zip(fractions(100)).enumerate() {
-        let (name, place) = (format!("cache/entries-v1/{name}"), (fraction * bytes.len() as f64) as usize);
+        let name = format!("cache/entries-v1/{name}");
+        let place = (fraction * bytes.len() as f64) as usize;
         if k % 3 == 0 {
             bytes.truncate(place)
         } else {

@@ -75,10 +75,8 @@ fn the_binary_is_scalar_flat_and_is_the_data_on_either_side() {
     assert!(largest_curvature(&sandbox) < 1e-10);
 
     let inside = |[x, y, z]: [f64; 3]| 1.0 + 1.0 / x.hypot(y).hypot(z - 2.0) + 1.0 / x.hypot(y).hypot(z + 2.0);
-    let (inner, outer) = (
-        [[0.0; 3], [1.0, 2.0, 3.0], [0.0, 0.0, 25.0], [0.0, 25.000001, 0.0]],
-        [[0.0, 0.0, -45.0], [44.999999, 0.0, 0.0], [1e6, 0.0, 0.0]],
-    );
+    let inner = [[0.0; 3], [1.0, 2.0, 3.0], [0.0, 0.0, 25.0], [0.0, 25.000001, 0.0]];
+    let outer = [[0.0, 0.0, -45.0], [44.999999, 0.0, 0.0], [1e6, 0.0, 0.0]];
     let factors =
         inner.map(inside).into_iter().chain(outer.map(|[x, y, z]: [f64; 3]| 1.0 + 0.5 * mass / x.hypot(y).hypot(z)));
     for (row, psi) in sandbox.eval(&[&inner[..], &outer].concat(), "--lapse static").iter().zip(factors) {
@@ -101,7 +99,8 @@ fn the_binary_is_scalar_flat_and_is_the_data_on_either_side() {
 
 #[test]
 fn a_triple_is_scalar_flat_and_turns_and_scales_as_it_must() {
-    let (sandbox, size) = (Sandbox::shipped("glue"), "--set radial=64 --set angular=12");
+    let sandbox = Sandbox::shipped("glue");
+    let size = "--set radial=64 --set angular=12";
     let (delta_mass, centre) = glue(&sandbox, &TRIPLE, size);
     assert!(largest_curvature(&sandbox) < 1e-9);
     for point in [[0.0, 0.0, 31.0], [20.0, -21.0, 17.0], [5.0, 1.0, 2.0], [60.0, 1.0, 2.0]] {

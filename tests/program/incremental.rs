@@ -29,8 +29,9 @@ fn stage() -> impl Strategy<Value = Stage> {
 type Modelled = (usize, Option<u8>, u8, String);
 
 fn describe(stages: &[Stage]) -> (String, Vec<Modelled>) {
-    let (mut text, mut model, mut widths) =
-        ("name: e\nstages:\n".to_owned(), Vec::<Modelled>::new(), Vec::<Option<u8>>::new());
+    let mut text = "name: e\nstages:\n".to_owned();
+    let mut model = Vec::<Modelled>::new();
+    let mut widths = Vec::<Option<u8>>::new();
     for (index, Stage { needs, value, sweep, gathers }) in stages.iter().enumerate() {
         let needs: Vec<usize> = (0..index).filter(|need| needs >> need & 1 == 1).collect();
         let inherited = needs.iter().filter_map(|&need| widths[need]).min();
@@ -66,7 +67,8 @@ fn incremental_equals_from_scratch_and_nothing_unaffected_runs() {
     let result = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha)).run(
         &histories,
         |(mut stages, edits)| {
-            let (sandbox, mut seen) = (Sandbox::new(), HashSet::new());
+            let sandbox = Sandbox::new();
+            let mut seen = HashSet::new();
             for (round, (place, other, part)) in edits.into_iter().enumerate() {
                 let edited = place.get_mut(&mut stages);
                 match part {

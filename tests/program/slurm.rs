@@ -88,7 +88,8 @@ fn a_killed_driver_leaves_jobs_that_the_next_one_adopts() {
 #[test]
 #[ignore = "left out, since it needs Slurm: see docs/cluster.md"]
 fn ctrl_c_cancels_our_jobs_alone() {
-    let (sandbox, neighbour) = (Sandbox::with(GATED), Sandbox::new());
+    let sandbox = Sandbox::with(GATED);
+    let neighbour = Sandbox::new();
     let other = finish(neighbour.shell("sbatch --parsable --hold --wrap true")).ok().out;
     let run = sandbox.start(&format!("run e.yaml {ON_SLURM}"));
     first_job(&sandbox);

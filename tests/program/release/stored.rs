@@ -39,8 +39,10 @@ fn solutions_of_format_1() {
 fn a_damaged_solution_is_refused_or_unharmed() {
     let sandbox = with_fixture("solution-v1.parquet", "s.parquet");
     sandbox.write("p.csv", "20,20,20");
-    let (bytes, eval) = (sandbox.tree(".")["s.parquet"].clone(), || sandbox.run("eval s.parquet --points p.csv"));
-    let (clean, mut refusals) = (eval().ok().out, 0);
+    let bytes = sandbox.tree(".")["s.parquet"].clone();
+    let eval = || sandbox.run("eval s.parquet --points p.csv");
+    let clean = eval().ok().out;
+    let mut refusals = 0;
     for place in (0..bytes.len()).step_by(bytes.len() / 40).chain((bytes.len() - 2000..bytes.len()).step_by(13)) {
         sandbox.write("s.parquet", [&bytes[..place], &[bytes[place] ^ 0x14], &bytes[place + 1..]].concat());
         match eval() {
