@@ -75,12 +75,14 @@ pub fn unknown<'a>(what: &str, word: &str, known: impl IntoIterator<Item = &'a s
 
 /// A size in bytes, for a person.
 pub fn size(bytes: u64) -> String {
-    let unit = (bytes.max(1).ilog2() / 10).min(4);
-    format!(
-        "{} {}",
-        rounded(bytes as f64 / 1024f64.powi(unit as i32), 3),
-        ["B", "KiB", "MiB", "GiB", "TiB"][unit as usize]
-    )
+    let (unit, name) = match bytes.max(1).ilog2() / 10 {
+        0 => (1_u64, "B"),
+        1 => (1 << 10, "KiB"),
+        2 => (1 << 20, "MiB"),
+        3 => (1 << 30, "GiB"),
+        _ => (1 << 40, "TiB"),
+    };
+    format!("{} {name}", rounded(bytes as f64 / unit as f64, 3))
 }
 
 /// Text with control characters replaced, so that it cannot steer a terminal.

@@ -48,7 +48,9 @@ pub fn log(experiment: Option<&str>, store: &Store) -> Result<(), Error> {
     }
     rows.sort_by_key(|(time, _)| *time);
     let mut table = Table::default();
-    rows.into_iter().for_each(|(_, row)| table.append(row));
+    for (_, row) in rows {
+        table.append(row);
+    }
     print(if table.rows() == 0 { "no runs are recorded\n".into() } else { table.to_text() })
 }
 

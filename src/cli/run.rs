@@ -82,7 +82,9 @@ fn print_json(head: &Value, plan: &Plan, states: &[State], more: impl Fn(usize) 
             ("status", json!(state.status)),
             ("point", json!(plan.instances[index].point)),
         ];
-        fixed.into_iter().for_each(|(name, value)| fields[name] = value);
+        for (name, value) in fixed {
+            fields[name] = value;
+        }
         fields.to_string()
     };
     let head = head.to_string();

@@ -83,6 +83,8 @@ pub fn cholesky(mut matrix: Mat<f64>) -> Result<Mat<f64>, Invalid> {
     cholesky_in_place(matrix.as_mut(), Default::default(), Par::Seq, MemStack::new(&mut room), Default::default()).map_err(|_| {
         Invalid("the weak form's matrix is not positive definite: use `polynomials: weighted`, or `solver: truncated` if the background is static".into())
     })?;
-    (1..matrix.ncols()).for_each(|column| matrix.col_as_slice_mut(column)[..column].fill(0.0));
+    for column in 1..matrix.ncols() {
+        matrix.col_as_slice_mut(column)[..column].fill(0.0);
+    }
     Ok(matrix)
 }

@@ -30,6 +30,14 @@ pub struct Residual {
     pub profile: Vec<(f64, f64)>,
 }
 
+/// What one group of spheres adds to a [`Residual`].
+struct Extremes {
+    worst: [f64; LANES],
+    scale: f64,
+    positive: bool,
+    least: f64,
+}
+
 struct Curvature<'a>(&'a Problem);
 
 impl Curvature<'_> {
@@ -129,17 +137,17 @@ impl<'a> Equation<'a> {
                     expansion.sphere.set_dual(&mut fields, point, lane, &[residual * volume[lane]]);
                 }
             }
-            (expansion.sphere.analyse(&mut fields), (worst, scale, positive, least))
+            (expansion.sphere.analyse(&mut fields), Extremes { worst, scale, positive, least })
         });
         let (moments, summaries): (Vec<_>, Vec<_>) = groups.into_iter().unzip();
         let profile: Vec<_> =
-            self.grid.rule.radii.iter().copied().zip(summaries.iter().flat_map(|summary| summary.0)).collect();
+            self.grid.rule.radii.iter().copied().zip(summaries.iter().flat_map(|summary| summary.worst)).collect();
         Residual {
             largest: largest(profile.iter().map(|sphere| sphere.1)),
             load: expansion.project(self.grid, &moments),
-            positive: summaries.iter().all(|summary| summary.2),
-            least_determinant: summaries.iter().fold(f64::MAX, |least, summary| least.min(summary.3)),
-            floor: 1e3 * f64::EPSILON * largest(summaries.iter().map(|summary| summary.1)),
+            positive: summaries.iter().all(|summary| summary.positive),
+            least_determinant: summaries.iter().fold(f64::MAX, |least, summary| least.min(summary.least)),
+            floor: 1e3 * f64::EPSILON * largest(summaries.iter().map(|summary| summary.scale)),
             profile,
         }
     }

@@ -74,7 +74,9 @@ impl<const N: usize> Expansion<N> {
         for (group, (moments, measure)) in moments.iter().zip(grid.rule.measure.as_chunks::<LANES>().0).enumerate() {
             for (mode, moments) in moments.chunks_exact(Self::ROWS).enumerate() {
                 let column = &mut weighted[mode * rows + group * Self::ROWS..][..Self::ROWS];
-                (0..Self::ROWS).for_each(|row| column[row] = moments[row] * measure[row % LANES]);
+                for row in 0..Self::ROWS {
+                    column[row] = moments[row] * measure[row % LANES];
+                }
             }
         }
         flatten(product(self.radial.transpose(), columns(&weighted, rows)).as_ref())
@@ -186,8 +188,9 @@ impl Grid {
             let mut table = Mat::zeros(orders * functions.len(), functions[0].len());
             for (node, taylors) in functions.iter().enumerate() {
                 for (n, taylor) in taylors.iter().enumerate() {
-                    (0..orders)
-                        .for_each(|j| table[((node / LANES * orders + j) * LANES + node % LANES, n)] = taylor[j]);
+                    for j in 0..orders {
+                        table[((node / LANES * orders + j) * LANES + node % LANES, n)] = taylor[j];
+                    }
                 }
             }
             table

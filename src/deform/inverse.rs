@@ -106,7 +106,9 @@ impl<'a> Inverse<'a> {
                 let shifts = flatten(
                     schur.solve(Mat::from_fn(conditions.len(), 1, |i, _| inner(&conditions[i], &step))).as_ref(),
                 );
-                solved_borders.iter().zip(&shifts).for_each(|(border, shift)| add_scaled(&mut step, -shift, border));
+                for (border, shift) in solved_borders.iter().zip(&shifts) {
+                    add_scaled(&mut step, -shift, border);
+                }
                 [step, shifts].concat()
             }
             Form::Preconditioned(gram) => conjugate_gradients(|c| gram.apply(c), precondition, load, 1e-14),
@@ -184,7 +186,9 @@ fn near_kernel(basis: &Basis, blocks: &Blocks, gram: &Gram, mut kernel: Vec<Vec<
         if change >= before {
             break;
         }
-        kernel.iter_mut().zip(&corrections).for_each(|(v, correction)| add_scaled(v, -1.0, correction));
+        for (v, correction) in kernel.iter_mut().zip(&corrections) {
+            add_scaled(v, -1.0, correction);
+        }
         orthonormalise(&mut kernel);
         if change < 1e-10 {
             break;

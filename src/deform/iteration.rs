@@ -112,9 +112,9 @@ impl System<'_> {
         let mut step = self.inverse.step(state, load);
         let basis = self.inverse.basis;
         if self.iteration.filter {
-            step[..basis.unknowns()]
-                .chunks_mut(basis.radial())
-                .for_each(|mode| mode[2 * basis.radial() / 3 + 1..].fill(0.0));
+            for mode in step[..basis.unknowns()].chunks_mut(basis.radial()) {
+                mode[2 * basis.radial() / 3 + 1..].fill(0.0);
+            }
         }
         step
     }
@@ -194,14 +194,16 @@ impl System<'_> {
             history.push(here.residual.largest);
             (best, idle) = if size < 0.9 * best { (size, 0) } else { (best, idle + 1) };
             let at_round_off = size < 1e-8 * whole || here.residual.largest <= here.residual.floor;
-            let ending = match () {
-                _ if !here.residual.positive => Some(Ending::Indefinite),
-                _ if !size.is_finite() || size > 1e4 * whole => Some(Ending::Grew),
-                _ if (size <= precision * whole && !gaining) || (idle >= 2 && at_round_off) => Some(Ending::Settled),
-                _ if idle >= patience || taken == self.iteration.steps => {
-                    Some(if size > whole { Ending::Grew } else { Ending::Stuck })
-                }
-                _ => None,
+            let ending = if !here.residual.positive {
+                Some(Ending::Indefinite)
+            } else if !size.is_finite() || size > 1e4 * whole {
+                Some(Ending::Grew)
+            } else if (size <= precision * whole && !gaining) || (idle >= 2 && at_round_off) {
+                Some(Ending::Settled)
+            } else if idle >= patience || taken == self.iteration.steps {
+                Some(if size > whole { Ending::Grew } else { Ending::Stuck })
+            } else {
+                None
             };
             if let Some(ending) = ending {
                 return (here, ending);
@@ -236,7 +238,7 @@ impl System<'_> {
                 if ending == Ending::Settled {
                     reached = t;
                     state = last.state.clone();
-                    stride = 1.5 * stride;
+                    stride *= 1.5;
                 } else {
                     stride = 0.5 * (t - reached);
                 }

@@ -63,6 +63,16 @@ pub fn solve(
     })
 }
 
+/// Where the steps of any method stopped.
+struct Ended {
+    state: Vec<f64>,
+    ending: Ending,
+    history: Vec<f64>,
+    reached: f64,
+    off_grid: Residual,
+    kernel_part: Option<f64>,
+}
+
 /// Iterates with blocks that are already factored, perhaps for a slightly different exterior.
 pub fn iterate(
     problem: &Problem,
@@ -75,16 +85,16 @@ pub fn iterate(
     let check = Equation::new(problem, &basis.check);
     let initial = check.residual(problem, None);
     let inverse = Inverse::new(problem, basis, blocks, borders, solver)?;
-    let (state, ending, history, reached, off_grid, kernel_part) = if iteration.method == Method::Relinearised {
-        let (last, ending, history) = relinearised::run(problem, basis, solver, iteration.steps)?;
-        (
-            vec![0.0; basis.unknowns()],
+    let Ended { state, ending, history, reached, off_grid, kernel_part } = if iteration.method == Method::Relinearised {
+        let relinearised::Run { last, ending, history } = relinearised::run(problem, basis, solver, iteration.steps)?;
+        Ended {
+            state: vec![0.0; basis.unknowns()],
             ending,
             history,
-            f64::from(ending == Ending::Settled),
-            check.residual(&last, None),
-            None,
-        )
+            reached: f64::from(ending == Ending::Settled),
+            off_grid: check.residual(&last, None),
+            kernel_part: None,
+        }
     } else {
         // δM can be 10⁻⁷ of the first step's scale, and is wanted to six digits or more.
         let precision = if solver == Solver::Exterior {
@@ -99,7 +109,15 @@ pub fn iterate(
                 .run();
         let (coefficients, shifts) = run.last.state.split_at(basis.unknowns());
         let off_grid = check.residual(&problem.shifted(shifts), Some(coefficients));
-        (run.last.state, run.ending, run.history, run.reached, off_grid, inverse.kernel_part(&run.last.residual.load))
+        let kernel_part = inverse.kernel_part(&run.last.residual.load);
+        Ended {
+            state: run.last.state,
+            ending: run.ending,
+            history: run.history,
+            reached: run.reached,
+            off_grid,
+            kernel_part,
+        }
     };
     let (coefficients, shifts) = state.split_at(basis.unknowns());
     let problem = problem.shifted(shifts);

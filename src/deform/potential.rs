@@ -40,7 +40,9 @@ impl Potential {
         let mut table = Mat::zeros(self.radial(), K * radii.len());
         for (i, &rho) in radii.iter().enumerate() {
             for (n, taylor) in self.polynomials.taylor::<K>(shell.nu(rho), 2.0 / shell.width()).enumerate() {
-                (0..K).for_each(|j| table[(n, j * radii.len() + i)] = taylor[j]);
+                for j in 0..K {
+                    table[(n, j * radii.len() + i)] = taylor[j];
+                }
             }
         }
         product(table.transpose(), columns(&self.coefficients, self.radial()))

@@ -111,14 +111,16 @@ pub fn decay(problem: &Problem, potential: &Potential) -> Vec<Decay> {
             let mut rows = Vec::new();
             for ring in 0..thetas.len() {
                 let values: Vec<f64> = samples.iter().map(|sphere| sphere[ring][field].1).collect();
-                by_n.iter_mut()
-                    .zip(Chebyshev::interpolate(&values).coefficients())
-                    .for_each(|(sum, c)| *sum = sum.hypot(*c));
+                for (sum, c) in by_n.iter_mut().zip(Chebyshev::interpolate(&values).coefficients()) {
+                    *sum = sum.hypot(*c);
+                }
                 rows.extend(values.into_iter().chain(std::iter::repeat_n(0.0, nodes)));
             }
             let mut coefficients = vec![0.0; 2 * nodes * modes.count()];
             transform.analyse(&mut rows, &mut coefficients);
-            by_l.iter_mut().zip(coefficients.chunks(2 * nodes)).for_each(|(sum, row)| *sum = sum.hypot(norm(row)));
+            for (sum, row) in by_l.iter_mut().zip(coefficients.chunks(2 * nodes)) {
+                *sum = sum.hypot(norm(row));
+            }
         }
         let scaled = |spectrum: &[f64]| spectrum.iter().map(|c| c / largest(spectrum.iter().copied())).collect();
         (norm(&by_n) > 1e-12 * size).then(|| Decay { quantity, by_n: scaled(&by_n), by_l: scaled(&by_l) })

@@ -83,14 +83,18 @@ impl Problem {
 
     /// The problem with the first of those parameters set to `values`.
     pub(crate) fn with_exterior(mut self, values: &[f64]) -> Self {
-        self.exterior_parameters().into_iter().zip(values).for_each(|(parameter, value)| *parameter = *value);
+        for (parameter, value) in self.exterior_parameters().into_iter().zip(values) {
+            *parameter = *value;
+        }
         self
     }
 
     /// The problem with them moved by `shifts`.
     pub(crate) fn shifted(&self, shifts: &[f64]) -> Self {
         let mut shifted = self.clone();
-        shifted.exterior_parameters().into_iter().zip(shifts).for_each(|(parameter, shift)| *parameter += shift);
+        for (parameter, shift) in shifted.exterior_parameters().into_iter().zip(shifts) {
+            *parameter += shift;
+        }
         shifted
     }
 }

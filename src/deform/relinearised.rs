@@ -7,16 +7,17 @@ use crate::geometry::{Background, Function, Invalid, require};
 use crate::spectral::Chebyshev;
 use std::f64::consts::FRAC_PI_2;
 
-/// The last background, why the steps stopped, and the residual on the grid at each.
-///
+pub struct Run {
+    /// The problem, on the last background.
+    pub last: Problem,
+    pub ending: Ending,
+    /// The residual on the grid at each step.
+    pub history: Vec<f64>,
+}
+
 /// h = ω L*u holds Ric[g], so each step spends two derivatives of the metric. Between steps the metric
 /// is a pair of Chebyshev series, of twice the basis's length.
-pub fn run(
-    problem: &Problem,
-    basis: &Basis,
-    solver: Solver,
-    steps: usize,
-) -> Result<(Problem, Ending, Vec<f64>), Invalid> {
+pub fn run(problem: &Problem, basis: &Basis, solver: Solver, steps: usize) -> Result<Run, Invalid> {
     require!(
         problem.symmetry() == Symmetry::Spherical,
         "`method: relinearised` is for spherical problems; use `newton`"
@@ -28,15 +29,19 @@ pub fn run(
     loop {
         let residual = equation.residual(&current, None);
         history.push(residual.largest);
-        let ending = match () {
-            _ if !residual.positive => Some(Ending::Indefinite),
-            _ if !residual.largest.is_finite() || residual.largest > 1e2 * history[0] => Some(Ending::Grew),
-            _ if residual.largest <= residual.floor => Some(Ending::Settled),
-            _ if history.len() > steps => Some(Ending::Stuck),
-            _ => None,
+        let ending = if !residual.positive {
+            Some(Ending::Indefinite)
+        } else if !residual.largest.is_finite() || residual.largest > 1e2 * history[0] {
+            Some(Ending::Grew)
+        } else if residual.largest <= residual.floor {
+            Some(Ending::Settled)
+        } else if history.len() > steps {
+            Some(Ending::Stuck)
+        } else {
+            None
         };
         if let Some(ending) = ending {
-            return Ok((current, ending, history));
+            return Ok(Run { last: current, ending, history });
         }
         let blocks = Blocks::new(basis, &Assembly::new(&current, basis), solver)?;
         let step =

@@ -123,7 +123,9 @@ impl Solution {
                 points: &batch[..indices.len().next_multiple_of(LANES)],
                 parts,
             });
-            indices.iter().zip(found).for_each(|(&index, metric)| metrics[index] = metric);
+            for (&index, metric) in indices.iter().zip(found) {
+                metrics[index] = metric;
+            }
         }
     }
 }
@@ -137,7 +139,9 @@ fn unpack<T: Lanes, const M: usize>(deviation: &Symmetric<Jet<T, M>>, lane: usiz
     let term = |k: usize| {
         deviation.0.each_ref().map(|jet| {
             let mut lanes = [0.0; LANES];
-            jet.0.get(k).into_iter().for_each(|term| term.store(&mut lanes));
+            if let Some(term) = jet.0.get(k) {
+                term.store(&mut lanes);
+            }
             lanes[lane] + 0.0
         })
     };

@@ -110,15 +110,19 @@ pub struct Resources {
 /// The JSON Schema of an experiment file that uses these kinds.
 pub fn schema(kinds: &[Kind]) -> Value {
     let mut generator = schemars::generate::SchemaSettings::draft07().into_generator();
-    let cases: Vec<Value> = (kinds.iter())
-        .map(|kind| json!({"if": {"properties": {"kind": {"const": kind.name}}}, "then": {"properties": {"with": (kind.schema)(&mut generator)}}}))
-        .collect();
+    let case = |kind: &Kind| {
+        let condition = json!({"properties": {"kind": {"const": kind.name}}});
+        json!({"if": condition, "then": {"properties": {"with": (kind.schema)(&mut generator)}}})
+    };
+    let cases: Vec<Value> = kinds.iter().map(case).collect();
     let mut schema = generator.into_root_schema_for::<Experiment>().to_value();
     let stage = &mut schema["definitions"]["StageFields"];
     stage["properties"]["kind"]["enum"] = kinds.iter().map(|kind| kind.name).collect();
     stage["allOf"] = cases.into();
     schema["properties"]["licence"] = schema["properties"]["license"].clone();
-    schema["definitions"].as_object_mut().into_iter().flat_map(|all| all.values_mut()).for_each(loosen);
+    for (_, definition) in schema["definitions"].as_object_mut().into_iter().flatten() {
+        loosen(definition);
+    }
     schema
 }
 
@@ -129,15 +133,27 @@ fn loosen(schema: &mut Value) {
         let description = fields.remove("description");
         loosen(inner);
         let single = inner.get("items").filter(|_| inner.get("minItems").is_none()).cloned();
-        *inner = json!({"anyOf": ([Some(inner.take()), single, Some(json!({"type": "string", "pattern": "\\$"}))].into_iter().flatten().collect::<Vec<_>>())});
-        description.into_iter().for_each(|text| inner["description"] = text);
+        let reference = json!({"type": "string", "pattern": "\\$"});
+        let choices: Vec<Value> = [Some(inner.take()), single, Some(reference)].into_iter().flatten().collect();
+        *inner = json!({"anyOf": choices});
+        if let Some(text) = description {
+            inner["description"] = text;
+        }
     };
     for (key, part) in schema.as_object_mut().into_iter().flatten() {
         match key.as_str() {
-            "properties" => part.as_object_mut().into_iter().flatten().for_each(|(_, inner)| widen(inner)),
+            "properties" => {
+                for (_, inner) in part.as_object_mut().into_iter().flatten() {
+                    widen(inner);
+                }
+            }
             "items" | "additionalProperties" => widen(part),
             "allOf" => {
-                part.as_array_mut().into_iter().flatten().filter_map(|case| case.get_mut("then")).for_each(loosen)
+                for case in part.as_array_mut().into_iter().flatten() {
+                    if let Some(then) = case.get_mut("then") {
+                        loosen(then);
+                    }
+                }
             }
             _ => {}
         }

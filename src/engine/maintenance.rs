@@ -26,10 +26,9 @@ impl Holding {
         fs::remove_file(folder.join(MANIFEST)).at(&folder)?;
         for path in entry.outputs.keys().map(String::as_str).chain([LOG]).map(|name| folder.join(name)) {
             let _ = fs::remove_file(&path);
-            path.ancestors()
-                .skip(1)
-                .take_while(|above| above.starts_with(&folder))
-                .for_each(|above| drop(fs::remove_dir(above)));
+            for above in path.ancestors().skip(1).take_while(|above| above.starts_with(&folder)) {
+                let _ = fs::remove_dir(above);
+            }
         }
         Ok(())
     }

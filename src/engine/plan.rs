@@ -100,10 +100,14 @@ impl Plan {
     /// Which instances are among `wanted`, or are needed by them.
     pub fn ancestry(&self, wanted: impl IntoIterator<Item = usize>) -> Vec<bool> {
         let mut marked = vec![false; self.instances.len()];
-        wanted.into_iter().for_each(|index| marked[index] = true);
+        for index in wanted {
+            marked[index] = true;
+        }
         for index in (0..marked.len()).rev() {
             if marked[index] {
-                self.instances[index].inputs.iter().for_each(|&input| marked[input] = true);
+                for &input in self.instances[index].inputs.iter() {
+                    marked[input] = true;
+                }
             }
         }
         marked

@@ -42,9 +42,15 @@ impl Supervisor {
 
     /// Asks every child to end, and after a moment insists.
     pub fn stop_children(&self) {
-        let signal_all = |signal| self.groups().iter().for_each(|&group| _ = kill_process_group(group, signal));
+        let signal_all = |signal| {
+            for &group in self.groups().iter() {
+                let _ = kill_process_group(group, signal);
+            }
+        };
         signal_all(Signal::TERM);
-        (0..50).take_while(|_| !self.groups().is_empty()).for_each(|_| std::thread::sleep(Duration::from_millis(10)));
+        for _ in (0..50).take_while(|_| !self.groups().is_empty()) {
+            std::thread::sleep(Duration::from_millis(10));
+        }
         signal_all(Signal::KILL);
     }
 

@@ -120,7 +120,9 @@ pub fn synchronise(root: &Path, wanted: &Folder) -> io::Result<()> {
         }
     }
     let leftovers: BTreeSet<String> = names_in(root).into_iter().filter(|name| name.starts_with(PENDING)).collect();
-    leftovers.iter().for_each(|name| drop(std::fs::remove_file(root.join(name))));
+    for name in leftovers.iter() {
+        let _ = std::fs::remove_file(root.join(name));
+    }
     if ledger != listed {
         files::write_atomically(&root.join(LEDGER), listed.as_bytes())?;
     }

@@ -27,7 +27,13 @@ pub enum Status {
 
 impl Status {
     pub fn name(self) -> &'static str {
-        ["ran", "cached", "pending", "failed", "skipped"][self as usize]
+        match self {
+            Self::Ran => "ran",
+            Self::Cached => "cached",
+            Self::Pending => "pending",
+            Self::Failed => "failed",
+            Self::Skipped => "skipped",
+        }
     }
 }
 
@@ -330,7 +336,9 @@ impl Scheduler<'_> {
         match self.states[index].failure.clone() {
             Some(failure) => {
                 self.failed = true;
-                twins.into_iter().for_each(|twin| self.end(twin, Some(Err(failure.clone()))));
+                for twin in twins {
+                    self.end(twin, Some(Err(failure.clone())));
+                }
             }
             None => self.ready.extend(twins),
         }
@@ -364,10 +372,11 @@ pub fn run(
     let mut cluster =
         options.slurm.as_ref().map(|slurm| slurm::Cluster::connect(plan, slurm, lease, events.clone())).transpose()?;
     let mut dependants = vec![Vec::new(); count];
-    plan.instances
-        .iter()
-        .enumerate()
-        .for_each(|(index, instance)| instance.inputs.iter().for_each(|&input| dependants[input].push(index)));
+    for (index, instance) in plan.instances.iter().enumerate() {
+        for &input in instance.inputs.iter() {
+            dependants[input].push(index);
+        }
+    }
     let waiting: Vec<usize> = plan.instances.iter().map(|instance| instance.inputs.len()).collect();
     let ready = (0..count).filter(|&index| waiting[index] == 0).collect();
     let states = vec![State::default(); count];

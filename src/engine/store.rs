@@ -140,8 +140,9 @@ impl Store {
     pub fn clear_dead_leases(&self) {
         let ours =
             names_in(&self.leases()).into_iter().filter(|name| name.starts_with(LEASE_PREFIX) && name.contains('@'));
-        ours.filter(|lease| !self.is_alive(lease))
-            .for_each(|lease| drop(fs::remove_dir_all(self.leases().join(lease))));
+        for lease in ours.filter(|lease| !self.is_alive(lease)) {
+            let _ = fs::remove_dir_all(self.leases().join(lease));
+        }
     }
 }
 

@@ -126,7 +126,9 @@ impl Points {
         axes.sort();
         axes.dedup();
         let mut partners = HashMap::<Vec<usize>, Vec<&Vec<usize>>>::new();
-        other.rows.iter().for_each(|row| partners.entry(other.project(row, &shared)).or_default().push(row));
+        for row in other.rows.iter() {
+            partners.entry(other.project(row, &shared)).or_default().push(row);
+        }
         let pairs = || self.rows.iter().filter_map(|row| Some((row, partners.get(&self.project(row, &shared))?)));
         match pairs().map(|(_, partners)| partners.len()).sum::<usize>() {
             0 => return Err(place.flaw(format!("the sweeps over `{}` share no value", shared.join("`, `")))),

@@ -33,14 +33,15 @@ pub struct Node {
 
 impl Node {
     pub fn new(value: Value, place: Place) -> Result<Self, Flaw> {
-        let mut weight = 1;
-        let mut depth = 0;
-        let mut count = |child: &Node| (weight, depth) = (weight + child.weight, depth.max(child.depth + 1));
-        match &value {
-            Value::Scalar { text, .. } => weight += text.len() / 16,
-            Value::List(items) => items.iter().for_each(count),
-            Value::Map(entries) => entries.iter().flat_map(|(key, value)| [key, value]).for_each(&mut count),
-        }
+        let own = if let Value::Scalar { text, .. } = &value { 1 + text.len() / 16 } else { 1 };
+        let children: Vec<&Node> = match &value {
+            Value::Scalar { .. } => Vec::new(),
+            Value::List(items) => items.iter().collect(),
+            Value::Map(entries) => entries.iter().flat_map(|(key, value)| [key, value]).collect(),
+        };
+        let weight = own + children.iter().map(|child| child.weight).sum::<usize>();
+        let depth = children.iter().map(|child| child.depth + 1).max().unwrap_or(0);
+
         if weight > MAX_WEIGHT {
             return Err(place
                 .flaw(format!("this expands, through aliases or parameters, past the limit of {MAX_WEIGHT} values")));

@@ -31,7 +31,9 @@ struct Description {
 fn checksum(description: &str, exterior: [f64; 4], coefficients: &[f64]) -> String {
     let mut hasher = blake3::Hasher::new();
     hasher.update(description.as_bytes());
-    exterior.iter().chain(coefficients).for_each(|number| _ = hasher.update(&number.to_le_bytes()));
+    for number in exterior.iter().chain(coefficients) {
+        hasher.update(&number.to_le_bytes());
+    }
     format!("blake3:{}", hasher.finalize())
 }
 

@@ -79,7 +79,11 @@ fn names(table: &Table, columns: &[String]) -> Result<(Vec<usize>, Vec<String>),
     let keys = table.select(columns)?;
     let groups = table.groups(columns)?;
     let mut numbers = vec![0; table.rows()];
-    groups.iter().enumerate().for_each(|(number, rows)| rows.iter().for_each(|&row| numbers[row] = number));
+    for (number, rows) in groups.iter().enumerate() {
+        for &row in rows.iter() {
+            numbers[row] = number;
+        }
+    }
     let name = |rows: &Vec<usize>| {
         let parts = keys.columns.iter().map(|column| match &column.cells[rows[0]] {
             Cell::Text(text) => text.to_string(),

@@ -51,12 +51,16 @@ pub fn norm(a: &[f64]) -> f64 {
 
 /// sum ← sum + factor × term
 pub fn add_scaled(sum: &mut [f64], factor: f64, term: &[f64]) {
-    sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += factor * term);
+    for (sum, term) in sum.iter_mut().zip(term) {
+        *sum += factor * term;
+    }
 }
 
 /// a ← factor × a
 pub fn scale(a: &mut [f64], factor: f64) {
-    a.iter_mut().for_each(|a| *a *= factor);
+    for a in a.iter_mut() {
+        *a *= factor;
+    }
 }
 
 /// The largest magnitude. Unlike `f64::max`, it lets NaN through.

@@ -145,7 +145,10 @@ impl SpinTransform {
         let azimuths = self.grid.azimuths;
         let rings = values.chunks_exact_mut(row * self.grid.azimuths).enumerate();
         if azimuths == 1 {
-            return rings.for_each(|(index, ring)| super::matrix::scale(ring, factor(index)));
+            for (index, ring) in rings {
+                super::matrix::scale(ring, factor(index));
+            }
+            return;
         }
         let mut series = vec![Complex64::ZERO; row / 2 * azimuths];
         let mut scratch = vec![Complex64::ZERO; fft.get_inplace_scratch_len()];

@@ -135,9 +135,9 @@ impl StageKind for Command {
             time_limit: self.timeout.map(Seconds::duration),
             ..Demands::default()
         };
-        [&mut self.outputs, &mut self.files, &mut self.env, &mut self.version]
-            .into_iter()
-            .for_each(|names| names.sort());
+        for names in [&mut self.outputs, &mut self.files, &mut self.env, &mut self.version] {
+            names.sort();
+        }
         Ok(demands)
     }
 

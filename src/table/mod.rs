@@ -116,7 +116,9 @@ impl Table {
 
     /// Sets the tolerance of the last column.
     pub fn within(mut self, tolerance: Tolerance) -> Self {
-        self.columns.last_mut().into_iter().for_each(|column| column.tolerance = Some(tolerance));
+        if let Some(column) = self.columns.last_mut() {
+            column.tolerance = Some(tolerance);
+        }
         self
     }
 
@@ -208,7 +210,9 @@ impl Table {
                 }
             }
         }
-        self.columns.iter_mut().for_each(|column| column.cells.resize(after, Cell::Null));
+        for column in self.columns.iter_mut() {
+            column.cells.resize(after, Cell::Null);
+        }
         self.metadata.extend(other.metadata.into_iter().filter(|(key, _)| key == INFORMATIVE));
     }
 }

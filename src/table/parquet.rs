@@ -115,7 +115,9 @@ impl Table {
         }
         let tolerances = table.metadata.remove(TOLERANCES_KEY).and_then(|text| serde_json::from_str(&text).ok());
         let tolerances: BTreeMap<String, Tolerance> = tolerances.unwrap_or_default();
-        table.columns.iter_mut().for_each(|column| column.tolerance = tolerances.get(&column.name).copied());
+        for column in table.columns.iter_mut() {
+            column.tolerance = tolerances.get(&column.name).copied();
+        }
         Ok(table)
     }
 

@@ -66,7 +66,8 @@ fn killed_at_random_moments() {
 
 #[test]
 fn truncated_flipped_and_deleted_files() {
-    let ((clean, _), (sandbox, _)) = (clean(), clean());
+    let (sandbox, _) = clean();
+    let (clean, _) = clean();
     let files = clean.tree("cache/entries-v1").into_iter().filter(|(_, bytes)| !bytes.is_empty());
     for (k, ((name, mut bytes), fraction)) in files.zip(fractions(100)).enumerate() {
         let name = format!("cache/entries-v1/{name}");
@@ -144,7 +145,9 @@ fn collection_spares_live_runs_and_strangers_and_a_dead_run_blocks_nobody() {
         "cache/entries-v1/mine/file".into(),
         format!("cache/entries-v1/{}/file", "a".repeat(64)),
     ];
-    strangers.iter().for_each(|name: &String| sandbox.write(name, "mine"));
+    for name in strangers.iter() {
+        sandbox.write(name, "mine");
+    }
     sandbox.run("cache gc --older-than 1d").ok().says("removed 0 entries");
     sandbox.run("cache gc --older-than 0 --dry-run").ok().says("would remove 2 entries");
     sandbox.run("cache size").ok().says("2 entries");

@@ -45,7 +45,9 @@ fn compare_tables(name: &str, stored: &Entry, fresh: &Entry) -> Result<Agreement
     };
     let mut table = read(fresh, name)?;
     if let Some(twin) = name.strip_suffix(".csv").and_then(|stem| read(fresh, &format!("{stem}.parquet")).ok()) {
-        table.columns.iter_mut().zip(&twin.columns).for_each(|(column, twin)| column.tolerance = twin.tolerance);
+        for (column, twin) in table.columns.iter_mut().zip(&twin.columns) {
+            column.tolerance = twin.tolerance;
+        }
         table.metadata = twin.metadata;
     }
     let (share, text) = compare(&read(stored, name)?, &table)?.unwrap_or((0.0, "only working values differ".into()));

@@ -57,7 +57,9 @@ pub fn metadata(experiment: &Experiment, index: &Index, payload: &Folder) -> Val
         "mentions": {"@id": "#run"},
     });
     // The clock would make each archive differ, so the date is the author's to give.
-    experiment.date.iter().for_each(|date| root["datePublished"] = date.as_str().into());
+    if let Some(date) = &experiment.date {
+        root["datePublished"] = date.as_str().into();
+    }
     let licence = experiment.license.as_ref().map(|name| {
         let id = if name.contains("://") {
             name.clone()

@@ -26,9 +26,9 @@ fn printed(command: &mut Command) -> Result<String, String> {
 fn unfiltered(program: &str) -> Command {
     let mut command = Command::new(program);
     let prefix = format!("{}_", program.to_uppercase());
-    std::env::vars_os()
-        .filter(|(name, _)| name.to_string_lossy().starts_with(&prefix))
-        .for_each(|(name, _)| _ = command.env_remove(name));
+    for (name, _) in std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with(&prefix)) {
+        command.env_remove(name);
+    }
     command
 }
 

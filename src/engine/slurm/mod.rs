@@ -120,7 +120,9 @@ impl<'a> Cluster<'a> {
     pub fn cancel(mut self) {
         let active: BTreeSet<&String> =
             self.watched.values().map(|watch| &watch.job.0).filter(|name| self.ours.contains(*name)).collect();
-        active.into_iter().filter_map(|name| commands::cancel(name).err()).for_each(|cause| eprintln!("{cause}"));
+        for cause in active.into_iter().filter_map(|name| commands::cancel(name).err()) {
+            eprintln!("{cause}");
+        }
         // The next run clears the folders, once the jobs have gone.
         self.ours.clear();
     }
@@ -143,7 +145,9 @@ impl<'a> Cluster<'a> {
         if self.last_answer.elapsed() > PATIENCE {
             let unsent = std::mem::take(&mut self.unsent);
             let watched = std::mem::take(&mut self.watched);
-            unsent.into_keys().chain(watched.into_keys()).for_each(|index| self.finish(index, Err(cause.into())));
+            for index in unsent.into_keys().chain(watched.into_keys()) {
+                self.finish(index, Err(cause.into()));
+            }
             self.ours.clear();
         }
     }
@@ -208,7 +212,9 @@ impl<'a> Cluster<'a> {
                     }
                     Err(cause) => {
                         self.unsent.retain(|index, _| !array.contains(index));
-                        array.iter().for_each(|&index| self.finish(index, Err(cause.as_str().into())));
+                        for &index in array.iter() {
+                            self.finish(index, Err(cause.as_str().into()));
+                        }
                     }
                 }
             }
@@ -281,10 +287,9 @@ impl<'a> Cluster<'a> {
                 (Some(Err(failure)), ..) => self.finish(index, Err(failure)),
                 (report, Some(entry), _) => {
                     let timed = report.and_then(Result::ok);
-                    timed
-                        .filter(|(ran, _)| *ran)
-                        .into_iter()
-                        .for_each(|(_, seconds)| self.batching.observe(index, seconds));
+                    if let Some((true, seconds)) = timed {
+                        self.batching.observe(index, seconds);
+                    }
                     let (ran, seconds) = timed.unwrap_or((true, 0.0));
                     self.finish(index, Ok((entry, ran, seconds)));
                 }
@@ -325,9 +330,8 @@ impl<'a> Cluster<'a> {
 
 impl Drop for Cluster<'_> {
     fn drop(&mut self) {
-        self.ours
-            .iter()
-            .filter(|_| self.watched.is_empty())
-            .for_each(|name| drop(std::fs::remove_dir_all(self.folder(name))));
+        for name in self.ours.iter().filter(|_| self.watched.is_empty()) {
+            let _ = std::fs::remove_dir_all(self.folder(name));
+        }
     }
 }

@@ -53,7 +53,9 @@ impl Least {
         let mut best = table.take(&table.groups(&self.by)?.into_iter().filter_map(least).collect::<Vec<_>>());
         // Among values at round-off, another processor may pick another row.
         let others = best.columns.iter_mut().filter(|column| column.name != self.of && !self.by.contains(&column.name));
-        others.for_each(|column| column.tolerance = Some(Tolerance::ANY));
+        for column in others {
+            column.tolerance = Some(Tolerance::ANY);
+        }
         Ok(best)
     }
 }
@@ -63,7 +65,9 @@ impl Zero {
         let (mut groups, names) = grouped(table, &self.by)?;
         let values = table.numbers(&self.of)?;
         let order = table.numbers(self.along.first().ok_or("`along` names no column")?)?;
-        groups.iter_mut().for_each(|rows| rows.sort_by(|&a, &b| order[a].total_cmp(&order[b])));
+        for rows in groups.iter_mut() {
+            rows.sort_by(|&a, &b| order[a].total_cmp(&order[b]));
+        }
         let changes = |pair: &&[usize]| values[pair[0]] * values[pair[1]] <= 0.0 && values[pair[0]] != values[pair[1]];
         self.along.iter().try_fold(names, |found, name| {
             let x = table.numbers(name)?;
