@@ -5,8 +5,8 @@ use super::output::{counted, print, tame};
 use super::progress::Progress;
 use crate::engine::Error;
 use crate::engine::archive::{self, Agreement, Opened};
-use crate::engine::process::Supervisor;
-use crate::engine::schedule::Options;
+use crate::engine::run::schedule::Options;
+use crate::engine::stage::Supervisor;
 use crate::stages::{KINDS, page};
 use crate::text::shell_word;
 

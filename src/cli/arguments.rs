@@ -2,10 +2,10 @@
 
 use crate::engine::Error;
 use crate::engine::archive::MAX_SIZE;
+use crate::engine::document::Source;
+use crate::engine::document::units::{Bytes, Seconds};
 use crate::engine::plan::Plan;
-use crate::engine::source::Source;
 use crate::engine::store::Store;
-use crate::engine::units::{Bytes, Seconds};
 use crate::export::Lapse;
 use crate::stages::KINDS;
 use clap::builder::{PossibleValuesParser, TypedValueParser};

@@ -3,9 +3,8 @@
 use super::arguments::CacheAction;
 use super::output::{print, tame};
 use crate::engine::Error;
-use crate::engine::maintenance::{Holding, collect, holdings};
-use crate::engine::store::Store;
-use crate::engine::units::Seconds;
+use crate::engine::document::units::Seconds;
+use crate::engine::store::{Holding, Store, collect, holdings};
 use crate::text;
 
 fn total(holdings: &[Holding]) -> String {

@@ -4,7 +4,7 @@ use super::arguments::{EvalFlags, ExportFlags};
 use super::output::{print, tame};
 use crate::deform::{Metric, Solution};
 use crate::engine::Error;
-use crate::engine::files::{At, pending};
+use crate::engine::store::files::{At, pending};
 use crate::export::{CarpetError, Hierarchy, Lapse, Points, TENSOR_INDICES, read_solution, write_carpet};
 use crate::text;
 use rayon::prelude::*;

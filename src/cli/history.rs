@@ -1,12 +1,12 @@
 //! `log` and `diff`.
 
 use super::output::{print, tame, tell};
+use crate::engine::Error;
+use crate::engine::document::{Source, units};
 use crate::engine::plan::Plan;
-use crate::engine::record::History;
-use crate::engine::schedule::Status;
-use crate::engine::source::Source;
+use crate::engine::run::schedule::Status;
+use crate::engine::run::{History, explain};
 use crate::engine::store::Store;
-use crate::engine::{Error, explain, units};
 use crate::stages::KINDS;
 use crate::table::Table;
 use crate::text;

@@ -2,11 +2,12 @@
 
 use super::arguments::{GraphFormat, Input, Permits, ShowFlags};
 use super::output::{counted, print, tame};
-use crate::engine::files::write_atomically;
-use crate::engine::process::log_tail;
+use crate::engine::Error;
+use crate::engine::document::units::Bytes;
+use crate::engine::run::schedule;
+use crate::engine::stage::log_tail;
+use crate::engine::store::files::write_atomically;
 use crate::engine::store::{Entry, LOG};
-use crate::engine::units::Bytes;
-use crate::engine::{Error, schedule};
 use crate::report::{GraphNode, graph_svg};
 use crate::stages::{page, stored_table};
 use crate::table::Table;

@@ -1,5 +1,6 @@
 //! The command line: arguments, progress, messages and exit codes.
 
+use crate::engine::plan::schema;
 mod archive;
 mod arguments;
 mod cache;
@@ -12,7 +13,8 @@ mod progress;
 mod run;
 mod start;
 
-use crate::engine::{Error, slurm};
+use crate::engine::Error;
+use crate::engine::execute::slurm;
 use crate::stages::KINDS;
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
@@ -39,7 +41,7 @@ fn dispatch(command: Command) -> Result<(), Error> {
             }
         }
         Command::Stages { kind } => describe::stages(kind.as_deref()),
-        Command::Schema => output::print(format!("{:#}\n", crate::engine::experiment::schema(KINDS))),
+        Command::Schema => output::print(format!("{:#}\n", schema(KINDS))),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "harness", &mut script);

@@ -2,7 +2,7 @@
 
 use super::output::{tame, tell};
 use crate::engine::plan::Plan;
-use crate::engine::schedule::{Observer, State, Status};
+use crate::engine::run::schedule::{Observer, State, Status};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::time::Duration;
 

@@ -2,7 +2,7 @@
 
 use super::output::{print, tame};
 use crate::engine::Error;
-use crate::engine::files::write_atomically;
+use crate::engine::store::files::write_atomically;
 use crate::table::Table;
 use crate::text;
 use std::path::PathBuf;

@@ -4,7 +4,7 @@ use super::basis::{Basis, Discretised};
 use super::storage::{get_table, put_table, summary_results};
 use crate::deform::{self, Solver};
 use crate::engine::execute::{Failure, Work};
-use crate::engine::kind::{Context, Demands, Objection, Results, StageKind, Style};
+use crate::engine::stage::{Context, Demands, Objection, Results, StageKind, Style};
 use crate::engine::store::Entry;
 use crate::spectral::matrix::{columns, flatten, norm};
 use crate::table::{Table, Tolerance};

@@ -3,7 +3,7 @@
 use super::storage::{get_settings, put_settings, put_table, summary_results};
 use crate::deform::{Basis, Discretisation, Equation, Problem, Target};
 use crate::engine::execute::{Failure, Work};
-use crate::engine::kind::{Context, Demands, Objection, Results, StageKind, Style};
+use crate::engine::stage::{Context, Demands, Objection, Results, StageKind, Style};
 use crate::engine::store::Entry;
 use crate::formula::{Formula, Symmetry};
 use crate::geometry::{self, Exterior, Function, Gluing, Hole, Interior, Shell, SpinComponents, Weight};

@@ -5,7 +5,7 @@ use super::radius::Radius;
 use super::storage::{get_settings, get_table, put_settings, put_table, summary_results};
 use crate::deform::{self, Discretisation, MAX_ANGULAR, MAX_RADIAL, Polynomials, Problem, RadialRule, Solver};
 use crate::engine::execute::{Failure, Work};
-use crate::engine::kind::{Context, Demands, Objection, Results, StageKind, Style};
+use crate::engine::stage::{Context, Demands, Objection, Results, StageKind, Style};
 use crate::engine::store::Entry;
 use crate::formula::Symmetry;
 use crate::geometry::{self, Function, WeightTerms};

@@ -1,13 +1,12 @@
 //! The `command` stage.
 
 use super::storage::{RESULTS, columns_as_results, get_table, named_values};
+use crate::engine::document::units::Seconds;
 use crate::engine::execute::{Failure, Work};
-use crate::engine::files::{self, At, copy_hashed, names_in};
-use crate::engine::kind::{Context, Demands, Objection, Results, StageKind, Style};
-use crate::engine::process::{log_tail, shell};
-use crate::engine::publish::folder_name;
+use crate::engine::run::publish::folder_name;
+use crate::engine::stage::{Context, Demands, Objection, Results, StageKind, Style, log_tail, shell};
+use crate::engine::store::files::{self, At, copy_hashed, names_in};
 use crate::engine::store::{Entry, LOG};
-use crate::engine::units::Seconds;
 use crate::text;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

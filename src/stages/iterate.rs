@@ -8,7 +8,7 @@ use super::solve::Solve;
 use super::storage::{get_table, put_table, summary_results};
 use crate::deform::{Iteration, Method, Solver, Verdict, iterate, refine};
 use crate::engine::execute::{Failure, Work};
-use crate::engine::kind::{Context, Demands, Objection, Results, StageKind, Style};
+use crate::engine::stage::{Context, Demands, Objection, Results, StageKind, Style};
 use crate::engine::store::Entry;
 use crate::export::solution_table;
 use crate::formula::Symmetry;

@@ -13,10 +13,10 @@ mod radius;
 mod solve;
 mod storage;
 
-use crate::engine::kind::Kind;
-
 pub use instructions::instructions;
 pub use storage::stored_table;
+
+use crate::engine::stage::Kind;
 
 /// Every kind that an experiment file can name.
 pub static KINDS: &[Kind] = &[

@@ -3,12 +3,11 @@
 use super::analyse::{Analyse, FIGURE_FORMS, TABLE_FORMS};
 use super::storage::get_table;
 use crate::engine::Error;
-use crate::engine::build::Build;
-use crate::engine::kind::{StageKind, Style};
 use crate::engine::plan::{Plan, Stage};
-use crate::engine::publish::prefix;
-use crate::engine::recipe::Recipe;
-use crate::engine::schedule::State;
+use crate::engine::run::Build;
+use crate::engine::run::publish::prefix;
+use crate::engine::run::schedule::State;
+use crate::engine::stage::{Recipe, StageKind, Style};
 use crate::report::{Claim, Exhibit, GraphNode, Page, StageNote};
 use crate::table::{Cell, Table};
 use crate::text;

@@ -3,7 +3,7 @@
 use super::background::Background;
 use super::storage::{put_table, summary_results};
 use crate::engine::execute::{Failure, Work};
-use crate::engine::kind::{Context, Demands, Objection, Results, StageKind, Style};
+use crate::engine::stage::{Context, Demands, Objection, Results, StageKind, Style};
 use crate::engine::store::Entry;
 use crate::spectral::{Complex64, Radii, optimal_radii};
 use crate::table::{Table, Tolerance};

@@ -6,7 +6,7 @@ use super::basis::{Basis, Discretised};
 use super::storage::{get_settings, get_table, put_settings, put_table, summary_results};
 use crate::deform::{Blocks, Inverse, Solver, Target, seed_error};
 use crate::engine::execute::{Failure, Work};
-use crate::engine::kind::{Context, Demands, Objection, Results, StageKind, Style};
+use crate::engine::stage::{Context, Demands, Objection, Results, StageKind, Style};
 use crate::engine::store::Entry;
 use crate::spectral::matrix::{largest, norm};
 use crate::table::{Table, Tolerance};

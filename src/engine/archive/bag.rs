@@ -1,8 +1,8 @@
 //! BagIt in a zip: packing one the same way every time, and unpacking a stranger's with care.
 
-use crate::engine::Error;
-use crate::engine::files::{self, At};
-use crate::engine::publish::Folder;
+use crate::engine::error::Error;
+use crate::engine::run::publish::Folder;
+use crate::engine::store::files::{self, At};
 use crate::text;
 use sha2::{Digest, Sha256};
 use std::collections::BTreeMap;

@@ -11,14 +11,14 @@ pub use recompute::{Agreement, recompute};
 pub use restore::{FOREIGN_MARK, restore};
 pub use verify::Opened;
 
-use super::Error;
-use super::build::{Build, LOCK_FILE};
-use super::files::{At, hash};
-use super::plan::{Plan, Point};
-use super::publish::{Content, Folder};
-use super::recipe::{Recipe, named_inputs};
-use super::schedule::State;
-use super::store::Outputs;
+use crate::engine::error::Error;
+use crate::engine::plan::{Plan, Point};
+use crate::engine::run::publish::{Content, Folder};
+use crate::engine::run::schedule::State;
+use crate::engine::run::{Build, LOCK_FILE};
+use crate::engine::stage::{Recipe, named_inputs};
+use crate::engine::store::Outputs;
+use crate::engine::store::files::{At, hash};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 

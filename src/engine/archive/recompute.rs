@@ -1,15 +1,13 @@
 //! Running an archived experiment from nothing, and comparing.
 
 use super::Opened;
-use crate::engine::Error;
-use crate::engine::build::Build;
+use crate::engine::error::Error;
 use crate::engine::execute::{Allowance, Task, execute};
-use crate::engine::kind::Style;
 use crate::engine::plan::Plan;
-use crate::engine::process::Supervisor;
-use crate::engine::publish::PAGE;
-use crate::engine::recipe::named_inputs;
-use crate::engine::schedule::{self, COMMANDS_NOT_ALLOWED, Observer, Options, State};
+use crate::engine::run::Build;
+use crate::engine::run::publish::PAGE;
+use crate::engine::run::schedule::{self, COMMANDS_NOT_ALLOWED, Observer, Options, State};
+use crate::engine::stage::{Style, Supervisor, named_inputs};
 use crate::engine::store::{Entry, Lease, Store};
 use crate::table::{Table, compare};
 use std::sync::Arc;

@@ -1,10 +1,10 @@
 //! Unpacking an archive into a working folder.
 
 use super::Opened;
-use crate::engine::Error;
-use crate::engine::files::{self, At, names_in};
-use crate::engine::kind::Style;
-use crate::engine::publish::{self, Content, PAGE};
+use crate::engine::error::Error;
+use crate::engine::run::publish::{self, Content, PAGE};
+use crate::engine::stage::Style;
+use crate::engine::store::files::{self, At, names_in};
 use crate::engine::store::{Lease, Staged, Store};
 use crate::text::shell_word;
 use std::fs;

@@ -1,8 +1,8 @@
 //! The archive's description in RO-Crate 1.1.
 
 use super::Index;
-use crate::engine::experiment::{Author, Experiment};
-use crate::engine::publish::Folder;
+use crate::engine::plan::{Author, Experiment};
+use crate::engine::run::publish::Folder;
 use crate::text::percent_encoded;
 use serde_json::{Value, json};
 

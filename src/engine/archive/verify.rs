@@ -1,14 +1,13 @@
 //! Opening an archive, and checking that it is whole and agrees with itself.
 
 use super::{Archived, FORMAT, INDEX, Index, bag, ro_crate};
-use crate::engine::Error;
-use crate::engine::files::{self, At, hash_file};
-use crate::engine::kind::Kind;
+use crate::engine::document::Source;
+use crate::engine::error::Error;
 use crate::engine::plan::{Plan, label};
-use crate::engine::publish::{self, PAGE};
-use crate::engine::recipe::Recipe;
-use crate::engine::schedule::State;
-use crate::engine::source::Source;
+use crate::engine::run::publish::{self, PAGE};
+use crate::engine::run::schedule::State;
+use crate::engine::stage::{Kind, Recipe};
+use crate::engine::store::files::{self, At, hash_file};
 use crate::engine::store::{Entry, content_hash};
 use std::collections::BTreeMap;
 use std::os::unix::fs::PermissionsExt;

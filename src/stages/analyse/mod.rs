@@ -5,9 +5,10 @@ mod reductions;
 
 use super::storage::{columns_as_results, get_table, put_table};
 use crate::engine::execute::{Failure, Work};
-use crate::engine::files::check_name;
-use crate::engine::kind::{Context, Demands, Objection, Results, StageKind, Style};
+use crate::engine::run::publish::PAGE;
+use crate::engine::stage::{Context, Demands, Objection, Results, StageKind, Style};
 use crate::engine::store::Entry;
+use crate::engine::store::files::check_name;
 use crate::report::{self, Panel, Plotted};
 use crate::table::Table;
 use crate::text;
@@ -147,7 +148,7 @@ impl StageKind for Analyse {
             })?;
             check_name(file).map_err(|cause| Objection::new(&path, cause))?;
             reported.push(file.rsplit_once('.').map_or(file, |(stem, _)| stem).into());
-            if file == crate::engine::publish::PAGE {
+            if file == PAGE {
                 return Err(Objection::new(&path, "that is the name of the report's own page"));
             }
         }

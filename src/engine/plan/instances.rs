@@ -2,13 +2,13 @@
 
 use super::claims::{self, Applied};
 use super::experiment::{Experiment, Resources};
-use super::kind::{Context, Demands, Kind, Style};
-use super::recipe::DeclaredFile;
 use super::scope::{self, Params, Scope, check_identifier};
-use super::source::{Flaw, Place, Source};
 use super::sweep::{Axes, MAX_INSTANCES, Points};
-use super::yaml::{self, Node};
-use super::{Error, files};
+use crate::engine::document::parse;
+use crate::engine::document::{Flaw, Node, Place, Source};
+use crate::engine::error::Error;
+use crate::engine::stage::{Context, DeclaredFile, Demands, Kind, Style};
+use crate::engine::store::files;
 use crate::text;
 use petgraph::graph::{DiGraph, NodeIndex};
 use serde_json::Value;
@@ -64,7 +64,7 @@ pub fn label(stage: &str, point: &Point) -> String {
 
 impl Plan {
     pub fn new(source: Source, kinds: &'static [Kind]) -> Result<Self, Error> {
-        let parsed = yaml::parse(&source.text, None).and_then(|root| Ok((root.parse::<Experiment>()?, root)));
+        let parsed = parse(&source.text, None).and_then(|root| Ok((root.parse::<Experiment>()?, root)));
         let (experiment, root) = parsed.map_err(|flaw| source.error(flaw))?;
         let mut plan = Self {
             source,

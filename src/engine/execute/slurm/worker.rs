@@ -1,11 +1,10 @@
 //! What runs on a cluster's node.
 
 use super::submission::{Report, read_json, report_name, tasks_file};
-use crate::engine::Error;
+use crate::engine::error::Error;
 use crate::engine::execute::{Allowance, Task, execute};
-use crate::engine::files::{names_in, write_atomically};
-use crate::engine::kind::Kind;
-use crate::engine::process::Supervisor;
+use crate::engine::stage::{Kind, Supervisor};
+use crate::engine::store::files::{names_in, write_atomically};
 use crate::engine::store::{Lease, Store};
 use std::path::Path;
 use std::sync::Arc;

@@ -1,7 +1,6 @@
 //! `$name` and `${name}`: parameters and sweep values, put into place.
 
-use super::source::{Flaw, Place};
-use super::yaml::{Node, Value, parse};
+use crate::engine::document::{Flaw, Node, Place, Value, parse};
 use crate::text;
 use std::collections::BTreeMap;
 

@@ -1,11 +1,10 @@
 //! How many instances share a job, and what the job asks for.
 
-use crate::engine::experiment::Resources;
-use crate::engine::plan::Plan;
-use crate::engine::record::History;
-use crate::engine::schedule::Status;
+use crate::engine::document::units::{Bytes, Seconds};
+use crate::engine::plan::{Plan, Resources};
+use crate::engine::run::History;
+use crate::engine::run::schedule::Status;
 use crate::engine::store::Store;
-use crate::engine::units::{Bytes, Seconds};
 use std::collections::HashMap;
 use std::time::Instant;
 

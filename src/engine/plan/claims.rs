@@ -1,9 +1,8 @@
 //! `expect`: claims about a stage's results.
 
-use super::kind::Results;
 use super::scope::Scope;
-use super::source::Flaw;
-use super::yaml::Node;
+use crate::engine::document::{Flaw, Node};
+use crate::engine::stage::Results;
 use crate::text;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

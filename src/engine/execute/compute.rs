@@ -1,9 +1,7 @@
 //! Computing one instance into the store, here or on a cluster's node.
 
-use super::kind::{Kind, Style};
-use super::process::Supervisor;
-use super::recipe::{Ingredient, Recipe};
-use super::store::{Entry, Lease, Staged};
+use crate::engine::stage::{Ingredient, Kind, Recipe, Style, Supervisor};
+use crate::engine::store::{Entry, Lease, Staged};
 use serde::{Deserialize, Serialize};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;

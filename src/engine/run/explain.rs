@@ -1,9 +1,9 @@
 //! Why an instance would run, and what differs between two runs.
 
-use super::plan::{self, Plan};
-use super::recipe::{Recipe, named_inputs};
 use super::record::{History, Record, Recorded};
 use super::schedule::{State, Status};
+use crate::engine::plan::{self, Plan};
+use crate::engine::stage::{Ingredient, Recipe, named_inputs};
 use crate::text;
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -66,7 +66,7 @@ fn some_of(mut causes: Vec<String>) -> Vec<String> {
 }
 
 fn input_causes(plan: &Plan, states: &[State], index: usize, before: &Recipe, after: &Recipe) -> Vec<String> {
-    let name = |input: &super::recipe::Ingredient| plan::label(&input.name, &input.gathered);
+    let name = |input: &Ingredient| plan::label(&input.name, &input.gathered);
     let mut old: BTreeMap<String, &String> = before.inputs.iter().map(|input| (name(input), &input.content)).collect();
     let mut causes = Vec::new();
     for (input, (_, source)) in after.inputs.iter().zip(named_inputs(plan, index)) {

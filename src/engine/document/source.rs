@@ -1,6 +1,6 @@
 //! The text of an experiment file, and errors that point into it.
 
-use super::Error;
+use crate::engine::error::Error;
 use crate::text;
 use std::io::Read;
 use std::path::{Path, PathBuf};

@@ -1,10 +1,10 @@
 //! Bringing a report folder up to date, touching only what changed and only what is ours.
 
-use super::files::{self, At, PENDING, hash, hash_file, names_in};
-use super::kind::Style;
-use super::plan::{Plan, Point};
 use super::schedule::State;
-use super::store::Entry;
+use crate::engine::plan::{Plan, Point};
+use crate::engine::stage::Style;
+use crate::engine::store::Entry;
+use crate::engine::store::files::{self, At, PENDING, hash, hash_file, names_in};
 use crate::text;
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};

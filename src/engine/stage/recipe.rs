@@ -1,8 +1,8 @@
 //! Everything that decides an instance's outputs. Its hash is the instance's key.
 
-use super::files::{At, hash, hash_file};
 use super::kind::Style;
-use super::plan::{Plan, Point};
+use crate::engine::plan::{Plan, Point};
+use crate::engine::store::files::{At, hash, hash_file};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::collections::BTreeMap;

@@ -4,7 +4,7 @@
 //! the next one can find its jobs. Each file has one writer and appears by rename: no lock is needed.
 
 use crate::engine::execute::{Failure, Task};
-use crate::engine::files::{At, names_in, write_atomically};
+use crate::engine::store::files::{At, names_in, write_atomically};
 use crate::engine::store::{Lease, Store};
 use crate::text::shell_word;
 use serde::{Deserialize, Serialize};

@@ -1,7 +1,6 @@
 //! Sweep axes, and how the points of several are joined.
 
-use super::source::{Flaw, Place};
-use super::yaml::{Node, Value};
+use crate::engine::document::{Flaw, Node, Place, Value};
 use crate::text;
 use schemars::JsonSchema;
 use serde::Deserialize;

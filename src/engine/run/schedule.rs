@@ -1,13 +1,10 @@
 //! Running a plan within a budget of cores and memory.
 
-use super::claims::Checked;
-use super::execute::{Allowance, Failure, Task, execute};
-use super::kind::{Results, Style};
-use super::plan::Plan;
-use super::process::{Supervisor, log_tail, shell};
-use super::recipe::{Recipe, named_inputs};
-use super::store::{Entry, Lease, Store};
-use super::{Error, slurm};
+use crate::engine::error::Error;
+use crate::engine::execute::{Allowance, Failure, Task, execute, slurm};
+use crate::engine::plan::{Checked, Plan};
+use crate::engine::stage::{Recipe, Results, Style, Supervisor, log_tail, named_inputs, shell};
+use crate::engine::store::{Entry, Lease, Store};
 use crate::text;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet, HashMap};

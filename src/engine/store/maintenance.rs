@@ -1,7 +1,7 @@
 //! Care of the cache: its size, its integrity, and garbage collection.
 
+use super::cache::{Entry, LOG, MANIFEST, PINS, Store};
 use super::files::{At, is_hash, names_in};
-use super::store::{Entry, LOG, MANIFEST, PINS, Store};
 use std::collections::HashSet;
 use std::time::{Duration, SystemTime};
 use std::{fs, io};

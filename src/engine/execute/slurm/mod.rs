@@ -7,13 +7,13 @@ mod worker;
 
 pub use worker::work;
 
-use super::Error;
-use super::execute::{Failure, Task};
-use super::files::names_in;
-use super::plan::Plan;
-use super::process::log_tail;
-use super::schedule::{Computed, Event};
-use super::store::Lease;
+use super::compute::{Failure, Task};
+use crate::engine::error::Error;
+use crate::engine::plan::Plan;
+use crate::engine::run::schedule::{Computed, Event};
+use crate::engine::stage::log_tail;
+use crate::engine::store::Lease;
+use crate::engine::store::files::names_in;
 use batching::Batching;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::{Arc, mpsc};

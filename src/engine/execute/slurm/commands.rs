@@ -1,6 +1,6 @@
 //! Slurm's own commands. None of them needs accounting.
 
-use crate::engine::experiment::Resources;
+use crate::engine::plan::Resources;
 use std::collections::HashMap;
 use std::os::unix::process::CommandExt;
 use std::path::Path;

@@ -1,9 +1,9 @@
 //! The shape of an experiment file, and its JSON Schema.
 
 use super::claims::Claim;
-use super::kind::Kind;
 use super::sweep::Range;
-use super::units::{Bytes, Seconds};
+use crate::engine::document::units::{Bytes, Seconds};
+use crate::engine::stage::Kind;
 use schemars::JsonSchema;
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};

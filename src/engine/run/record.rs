@@ -1,12 +1,12 @@
 //! The record that each run leaves, in `<cache>/records-v1/<experiment>/<number>.json`.
 
-use super::files::{self, At, names_in};
-use super::kind::Results;
-use super::plan::{Plan, Point};
-use super::recipe::Recipe;
 use super::schedule::{State, Status};
-use super::store::Store;
-use super::{Error, units};
+use crate::engine::document::units;
+use crate::engine::error::Error;
+use crate::engine::plan::{Plan, Point};
+use crate::engine::stage::{Recipe, Results};
+use crate::engine::store::Store;
+use crate::engine::store::files::{self, At, names_in};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::collections::BTreeMap;

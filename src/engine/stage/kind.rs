@@ -1,11 +1,9 @@
 //! What a stage kind is to the engine.
 
-use super::execute::{Failure, Work};
-use super::plan::{Instance, Plan};
-use super::scope::Scope;
-use super::source::{Flaw, Place};
-use super::store::Entry;
-use super::yaml::Node;
+use crate::engine::document::{Flaw, Node, Place};
+use crate::engine::execute::{Failure, Work};
+use crate::engine::plan::{Instance, Plan, Scope};
+use crate::engine::store::Entry;
 use serde_json::Value;
 use std::collections::BTreeMap;
 
@@ -67,9 +65,9 @@ impl Objection {
 
 /// An instance's surroundings while the plan is made.
 pub struct Context<'a> {
-    pub(super) plan: &'a Plan,
-    pub(super) inputs: &'a [usize],
-    pub(super) scope: Scope<'a>,
+    pub plan: &'a Plan,
+    pub inputs: &'a [usize],
+    pub scope: Scope<'a>,
 }
 
 impl Context<'_> {
@@ -135,9 +133,9 @@ pub struct Kind {
     pub name: &'static str,
     pub code: &'static str,
     pub style: Style,
-    pub(super) verbatim: &'static [&'static str],
-    pub(super) prepare: Prepare,
-    pub(super) run: fn(&Value, &mut Work) -> Result<(), Failure>,
+    pub verbatim: &'static [&'static str],
+    pub prepare: Prepare,
+    pub run: fn(&Value, &mut Work) -> Result<(), Failure>,
     pub results: fn(&Entry) -> Result<Results, Failure>,
     pub schema: fn(&mut schemars::SchemaGenerator) -> schemars::Schema,
 }
