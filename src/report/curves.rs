@@ -1,7 +1,8 @@
 //! Curves and their legend. Each has its own colour and its own symbol, so that it survives in grey.
 
 use super::axis::Axis;
-use super::figure::{Area, Drawn, LINE_HEIGHT, PANEL_WIDTH, Panel, Plotted, UNIT, framed, write};
+use super::frame::{Area, Drawn, LINE_HEIGHT, PANEL_WIDTH, UNIT, framed, write};
+use super::panel::{Panel, Plotted};
 use crate::table::{Cell, Table};
 use plotters::element::{DashedPathElement, Polygon};
 use plotters::prelude::*;

@@ -1,6 +1,6 @@
 //! The stage graph as SVG, in layers from top to bottom.
 
-use super::escape;
+use super::escape::escape;
 
 /// A stage. It comes after those that it needs.
 pub struct GraphNode {

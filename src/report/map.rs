@@ -1,7 +1,8 @@
 //! A colour map over a grid, and its colour bar.
 
 use super::axis::{Axis, Scale};
-use super::figure::{Area, BOTTOM, Drawn, PANEL_WIDTH, Plotted, TOP, UNIT, framed, write};
+use super::frame::{Area, BOTTOM, Drawn, PANEL_WIDTH, TOP, UNIT, framed, write};
+use super::panel::Plotted;
 use plotters::prelude::*;
 use plotters::style::colors::colormaps::{ColorMap, DerivedColorMap, ViridisRGB};
 use plotters::style::text_anchor::HPos;

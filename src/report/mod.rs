@@ -2,19 +2,17 @@
 
 mod axis;
 mod curves;
+mod escape;
 mod figure;
 mod formats;
+mod frame;
 mod graph;
 mod map;
 mod page;
+mod panel;
 
-pub use figure::{Panel, Plotted, draw};
+pub use figure::draw;
 pub use formats::pdf_and_png;
 pub use graph::{GraphNode, graph_svg};
 pub use page::{Claim, Exhibit, Page, StageNote};
-
-/// Text as the content of an HTML or SVG element, or of a quoted attribute.
-fn escape(text: &str) -> String {
-    let plain = text.replace(|c: char| c.is_control() && c != '\n', " ");
-    plain.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
-}
+pub use panel::{Panel, Plotted};

@@ -1,6 +1,7 @@
 //! `index.html`: one page that needs no other file, no script and no network.
 
-use super::{GraphNode, escape, graph_svg};
+use super::escape::escape;
+use super::graph::{GraphNode, graph_svg};
 use crate::table::{Cell, Table};
 use crate::text::percent_encoded;
 use base64::Engine;

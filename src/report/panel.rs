@@ -1,0 +1,72 @@
+//! What a panel shows.
+
+use super::axis::Scale;
+use crate::table::Table;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use std::collections::BTreeMap;
+
+/// One plot: curves of `y` against `x`, or with `z` a map.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Panel {
+    /// A table of this stage, or of an input: `stage` or `stage/table`. May be left out if there is one input.
+    pub from: Option<String>,
+    /// Keeps the rows in which each of these columns has this value, or one of these values.
+    #[serde(default, rename = "where")]
+    pub only: BTreeMap<String, Value>,
+    /// Drops such rows.
+    #[serde(default)]
+    pub except: BTreeMap<String, Value>,
+    /// The column along the horizontal axis.
+    pub x: String,
+    /// The column along the vertical axis.
+    pub y: String,
+    /// The column that colours a map over a grid of `x` and `y`.
+    pub z: Option<String>,
+    /// Columns or sweep axes: each combination is a curve of its own colour and symbol.
+    #[serde(default)]
+    pub group: Vec<String>,
+    /// A column or sweep axis: its last value is drawn solid, and the others dotted or dashed.
+    pub dash: Option<String>,
+    /// A second table, whose rows are ringed.
+    pub marks: Option<String>,
+    /// What the legend calls the rings.
+    pub marks_label: Option<String>,
+    /// The scale of `x`. A log axis shows magnitudes, and leaves out zeros.
+    #[serde(default)]
+    pub x_scale: Scale,
+    /// The same for `y`.
+    #[serde(default)]
+    pub y_scale: Scale,
+    /// The same for `z`.
+    #[serde(default)]
+    pub z_scale: Scale,
+    /// By default the column's name.
+    pub x_label: Option<String>,
+    /// By default the column's name.
+    pub y_label: Option<String>,
+    /// Stands above the panel.
+    pub title: Option<String>,
+}
+
+impl Panel {
+    /// The columns that it shows.
+    pub fn columns(&self) -> Vec<String> {
+        self.group.iter().chain(&self.dash).chain([&self.x, &self.y]).chain(&self.z).cloned().collect()
+    }
+
+    /// Each row's place on the axes.
+    pub(super) fn positions(&self, table: &Table) -> Result<Vec<(f64, f64)>, String> {
+        let pairs = table.numbers(&self.x)?.into_iter().zip(table.numbers(&self.y)?);
+        Ok(pairs.map(|(x, y)| (self.x_scale.position(x), self.y_scale.position(y))).collect())
+    }
+}
+
+/// A panel with its rows.
+pub struct Plotted<'a> {
+    pub panel: &'a Panel,
+    pub rows: Table,
+    pub marks: Option<Table>,
+}
