@@ -5,7 +5,7 @@ use super::output::{counted, print, tame};
 use super::progress::Progress;
 use crate::engine::Error;
 use crate::engine::archive::{self, Agreement, Opened};
-use crate::engine::run::schedule::Options;
+use crate::engine::run::Options;
 use crate::engine::stage::Supervisor;
 use crate::stages::{KINDS, page};
 use crate::text::shell_word;
@@ -36,6 +36,7 @@ pub fn verify(VerifyFlags { archive, recompute, permits }: &VerifyFlags) -> Resu
     let stages = archive::recompute(
         &opened,
         &options,
+        permits.budget(),
         &Supervisor::listening()?,
         &mut Progress::new(&opened.plan),
         page::render,

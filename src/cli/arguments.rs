@@ -102,7 +102,13 @@ pub enum Command {
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
     #[command(hide = true)]
-    Worker { folder: PathBuf, job: usize, latency: Seconds },
+    Worker {
+        folder: PathBuf,
+        job: usize,
+        latency: Seconds,
+        #[arg(default_value = "1")]
+        cores: usize,
+    },
 }
 
 #[derive(Args)]
@@ -175,7 +181,7 @@ pub struct RunFlags {
     pub keep_going: bool,
     /// Where instances run
     #[arg(long, value_enum, default_value = "local", ignore_case = true)]
-    pub executor: Executor,
+    pub executor: Venue,
     /// Slurm: how often to submit an instance again after its job was lost
     #[arg(long, value_name = "N", default_value = "0")]
     pub retries: u32,
@@ -185,7 +191,7 @@ pub struct RunFlags {
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Executor {
+pub enum Venue {
     Local,
     Slurm,
 }

@@ -4,8 +4,7 @@ use super::output::{print, tame, tell};
 use crate::engine::Error;
 use crate::engine::document::{Source, units};
 use crate::engine::plan::Plan;
-use crate::engine::run::schedule::Status;
-use crate::engine::run::{History, explain};
+use crate::engine::run::{History, Status, changes_between};
 use crate::engine::store::Store;
 use crate::stages::KINDS;
 use crate::table::Table;
@@ -71,7 +70,7 @@ pub fn diff(words: &[String], store: &Store) -> Result<(), Error> {
         ([a, b], _) | ([a], [.., b]) | ([], [.., a, b]) => (*a, *b),
         _ => return Err(Error::Input(format!("`{name}` has fewer than two recorded runs"))),
     };
-    let changes = explain::diff(&history.read(a)?, &history.read(b)?);
+    let changes = changes_between(&history.read(a)?, &history.read(b)?);
     if changes.is_empty() {
         return print(tame(&format!("runs {a} and {b} of {name} have the same parameters and results")));
     }

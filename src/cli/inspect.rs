@@ -4,7 +4,7 @@ use super::arguments::{GraphFormat, Input, Permits, ShowFlags};
 use super::output::{counted, print, tame};
 use crate::engine::Error;
 use crate::engine::document::units::Bytes;
-use crate::engine::run::schedule;
+use crate::engine::run::survey;
 use crate::engine::stage::log_tail;
 use crate::engine::store::files::write_atomically;
 use crate::engine::store::{Entry, LOG};
@@ -75,7 +75,7 @@ pub fn show(flags: &ShowFlags) -> Result<(), Error> {
     let plan = flags.input.plan()?;
     let permits = Permits { jobs: None, memory: Some(Bytes(u64::MAX)), allow_commands: flags.allow_commands };
     let stage = plan.stage_named(&flags.stage)?;
-    let (states, _) = schedule::survey(&plan, &flags.cache.store(), &permits.options_for(&plan))?;
+    let states = survey(&plan, &flags.cache.store(), &permits.options_for(&plan))?.states;
     let absent = |index| {
         Error::Failed(format!(
             "{} is not in the cache for these parameters: run the experiment first",

@@ -1,6 +1,12 @@
 //! The command line: arguments, progress, messages and exit codes.
 
+use crate::engine::Error;
+use crate::engine::execute::batch::work;
 use crate::engine::plan::schema;
+use crate::stages::KINDS;
+use arguments::{Arguments, Command};
+use clap::{CommandFactory, Parser};
+use std::process::ExitCode;
 mod archive;
 mod arguments;
 mod cache;
@@ -12,13 +18,6 @@ mod output;
 mod progress;
 mod run;
 mod start;
-
-use crate::engine::Error;
-use crate::engine::execute::slurm;
-use crate::stages::KINDS;
-use arguments::{Arguments, Command};
-use clap::{CommandFactory, Parser};
-use std::process::ExitCode;
 
 /// The shell's code for a process that Ctrl-C ended.
 const INTERRUPTED: u8 = 130;
@@ -52,7 +51,7 @@ fn dispatch(command: Command) -> Result<(), Error> {
         Command::Export(flags) => evaluate::export(&flags),
         Command::Verify(flags) => archive::verify(&flags),
         Command::Restore(flags) => archive::restore(&flags),
-        Command::Worker { folder, job, latency } => slurm::work(&folder, job, latency.duration(), KINDS),
+        Command::Worker { folder, job, latency, cores } => work(&folder, job, latency.duration(), cores, KINDS),
     }
 }
 

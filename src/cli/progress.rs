@@ -2,7 +2,8 @@
 
 use super::output::{tame, tell};
 use crate::engine::plan::Plan;
-use crate::engine::run::schedule::{Observer, State, Status};
+use crate::engine::run::schedule::Observer;
+use crate::engine::run::{State, Status};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::time::Duration;
 

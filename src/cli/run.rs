@@ -1,14 +1,15 @@
 //! `run`, `explain` and `archive`.
 
-use super::arguments::{Executor, Permits, RunFlags};
+use super::arguments::{Permits, RunFlags, Venue};
 use super::output::{counted, print, tame, tell};
 use super::progress::Progress;
-use crate::engine::execute::{Allowance, slurm};
+use crate::engine::execute::batch::{Cluster, Forbearance};
+use crate::engine::execute::slurm::Slurm;
+use crate::engine::execute::{Executor, Local};
 use crate::engine::plan::Plan;
 use crate::engine::run::publish::{self, Content, Folder, PAGE};
-use crate::engine::run::schedule::{self, Options, State, Status};
-use crate::engine::run::{History, Record, explain};
-use crate::engine::stage::Supervisor;
+use crate::engine::run::{History, Options, Record, State, Status, admit, explain, schedule, survey};
+use crate::engine::stage::{Allowance, Supervisor};
 use crate::engine::store::Lease;
 use crate::engine::{Error, archive};
 use crate::stages::page;
@@ -21,19 +22,21 @@ use std::sync::Arc;
 const SHOWN: usize = 20;
 
 impl Permits {
-    /// Options for running everything here.
-    pub fn options(&self) -> Options {
+    pub fn budget(&self) -> Allowance {
         let machine = Allowance::of_this_machine();
-        let budget = Allowance {
+        Allowance {
             cores: self.jobs.map_or(machine.cores, usize::from).min(4096),
             memory: self.memory.map_or(machine.memory, |memory| memory.0),
-        };
+        }
+    }
+
+    /// Options for running everything here.
+    pub fn options(&self) -> Options {
         Options {
-            budget,
+            memory: Some(self.budget().memory),
             keep_going: false,
             only: Vec::new(),
             force: Vec::new(),
-            slurm: None,
             allow_commands: self.allow_commands,
         }
     }
@@ -48,15 +51,31 @@ impl Permits {
 }
 
 fn options(flags: &RunFlags, plan: &Plan) -> Options {
-    let slurm = (flags.executor == Executor::Slurm)
-        .then(|| slurm::Options { retries: flags.retries, latency: flags.latency.duration() });
+    let here = flags.permits.options_for(plan);
     Options {
+        memory: here.memory.filter(|_| flags.executor == Venue::Local),
         keep_going: flags.keep_going,
         only: flags.only.clone(),
         force: flags.force.clone(),
-        slurm,
-        ..flags.permits.options_for(plan)
+        ..here
     }
+}
+
+fn executor<'a>(
+    flags: &RunFlags,
+    plan: &'a Plan,
+    lease: &'a Arc<Lease>,
+    supervisor: &Arc<Supervisor>,
+) -> Result<Box<dyn Executor + 'a>, Error> {
+    let local = Local::new(plan, lease, supervisor, flags.permits.budget());
+    let system = match flags.executor {
+        Venue::Local => return Ok(Box::new(local)),
+        Venue::Slurm => Slurm::connect()
+            .map_err(|error| Error::Input(format!("--executor slurm needs a working Slurm: {error}")))?,
+    };
+    let forbearance = Forbearance { retries: flags.retries, latency: flags.latency.duration() };
+    let past_seconds = History::of(&lease.store, &plan.experiment.name).longest_times(plan);
+    Ok(Box::new(Cluster::new(plan, Box::new(system), forbearance, lease, local, past_seconds)))
 }
 
 /// `3 ran, 5 cached`
@@ -95,13 +114,14 @@ fn print_json(head: &Value, plan: &Plan, states: &[State], more: impl Fn(usize) 
 pub fn explain(flags: &RunFlags) -> Result<(), Error> {
     let plan = flags.input.plan()?;
     let store = flags.cache.store();
-    let (states, versions) = schedule::survey(&plan, &store, &options(flags, &plan))?;
-    let causes = explain::causes(&plan, &states, &versions, &History::of(&store, &plan.experiment.name));
+    let survey = survey(&plan, &store, &options(flags, &plan))?;
+    let states = &survey.states;
+    let causes = explain::causes(&plan, &survey, &History::of(&store, &plan.experiment.name));
     if flags.json {
         return print_json(
             &json!({"name": plan.experiment.name}),
             &plan,
-            &states,
+            states,
             |index| json!({"causes": causes[index]}),
         );
     }
@@ -110,7 +130,7 @@ pub fn explain(flags: &RunFlags) -> Result<(), Error> {
         .enumerate()
         .filter(|(_, causes)| !causes.is_empty())
         .map(|(index, causes)| format!("{} would run: {}\n", plan.label(index), causes.join("; ")));
-    print(tame(&format!("{}{}: {}", lines.collect::<String>(), plan.experiment.name, tally(&states))))
+    print(tame(&format!("{}{}: {}", lines.collect::<String>(), plan.experiment.name, tally(states))))
 }
 
 /// Each failure and each broken claim, with its place in the file.
@@ -176,9 +196,11 @@ pub fn run(flags: &RunFlags, zip: Option<&Path>) -> Result<(), Error> {
     let options = options(flags, &plan);
     let supervisor = Supervisor::listening()?;
     let root = flags.reports.join(&plan.experiment.name);
-    schedule::admit(&plan, &options)?;
+    admit(&plan, &options)?;
     let lease = Arc::new(Lease::new(&store)?);
-    let states = schedule::run(&plan, &lease, &options, &supervisor, &mut Progress::new(&plan));
+    let states = executor(flags, &plan, &lease, &supervisor).and_then(|mut executor| {
+        schedule::run(&plan, &options, &mut *executor, &supervisor, &mut Progress::new(&plan))
+    });
     let report = states.as_ref().map_err(Clone::clone).and_then(|states| write_report(&root, &plan, states));
     if matches!(report, Err(Error::Failed(_))) {
         // What an earlier run left must not pass for this one's.

@@ -3,8 +3,7 @@
 use super::basis::{Basis, Discretised};
 use super::storage::{get_table, put_table, summary_results};
 use crate::deform::{self, Solver};
-use crate::engine::execute::{Failure, Work};
-use crate::engine::stage::{Context, Demands, Objection, Results, StageKind, Style};
+use crate::engine::stage::{Context, Demands, Failure, Named, Objection, Results, StageKind, Style, Work};
 use crate::engine::store::Entry;
 use crate::spectral::matrix::{columns, flatten, norm};
 use crate::table::{Table, Tolerance};
@@ -37,8 +36,11 @@ impl Assembly {
     }
 }
 
-impl StageKind for Assembly {
+impl Named for Assembly {
     const NAME: &str = "assembly";
+}
+
+impl StageKind for Assembly {
     const CODE: &str = super::NUMERICS;
     const STYLE: Style = Style::Numerical;
 

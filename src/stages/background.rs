@@ -2,8 +2,7 @@
 
 use super::storage::{get_settings, put_settings, put_table, summary_results};
 use crate::deform::{Basis, Discretisation, Equation, Problem, Target};
-use crate::engine::execute::{Failure, Work};
-use crate::engine::stage::{Context, Demands, Objection, Results, StageKind, Style};
+use crate::engine::stage::{Context, Demands, Failure, Named, Objection, Results, StageKind, Style, Work};
 use crate::engine::store::Entry;
 use crate::formula::{Formula, Symmetry};
 use crate::geometry::{self, Exterior, Function, Gluing, Hole, Interior, Shell, SpinComponents, Weight};
@@ -92,7 +91,7 @@ fn exclusive(keys: &[(&str, bool)]) -> Result<(), Objection> {
 impl Background {
     /// The problem of a stage's `background` input.
     pub fn input(work: &Work) -> Result<Problem, Failure> {
-        get_settings::<Self>(work.input(Self::NAME)?)?.problem().map_err(|Objection(_, cause)| cause.into())
+        get_settings::<Self>(work.input(Self::NAME)?)?.problem().map_err(|objection| objection.cause.into())
     }
 
     fn interior(&self) -> Result<Option<Interior>, Objection> {
@@ -189,8 +188,11 @@ impl Background {
     }
 }
 
-impl StageKind for Background {
+impl Named for Background {
     const NAME: &str = "background";
+}
+
+impl StageKind for Background {
     const CODE: &str = super::NUMERICS;
     const STYLE: Style = Style::Numerical;
 
@@ -203,7 +205,7 @@ impl StageKind for Background {
     }
 
     fn run(self, work: &mut Work) -> Result<(), Failure> {
-        let problem = self.problem().map_err(|Objection(_, cause)| cause)?;
+        let problem = self.problem().map_err(|objection| objection.cause)?;
         let grid = Basis::new(
             &problem,
             Discretisation { instructions: super::instructions(), ..Discretisation::new(32, 12) },

@@ -4,8 +4,7 @@ use super::background::Background;
 use super::radius::Radius;
 use super::storage::{get_settings, get_table, put_settings, put_table, summary_results};
 use crate::deform::{self, Discretisation, MAX_ANGULAR, MAX_RADIAL, Polynomials, Problem, RadialRule, Solver};
-use crate::engine::execute::{Failure, Work};
-use crate::engine::stage::{Context, Demands, Objection, Results, StageKind, Style};
+use crate::engine::stage::{Context, Demands, Failure, Named, Objection, Results, StageKind, Style, Work};
 use crate::engine::store::Entry;
 use crate::formula::Symmetry;
 use crate::geometry::{self, Function, WeightTerms};
@@ -163,8 +162,11 @@ fn rule_from(table: &Table) -> Result<RadialRule, String> {
     Ok(RadialRule { radii: table.numbers("rho")?, measure: table.numbers("measure")?, terms: terms.collect() })
 }
 
-impl StageKind for Basis {
+impl Named for Basis {
     const NAME: &str = "basis";
+}
+
+impl StageKind for Basis {
     const CODE: &str = super::NUMERICS;
     const STYLE: Style = Style::Numerical;
 

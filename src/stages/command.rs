@@ -2,9 +2,9 @@
 
 use super::storage::{RESULTS, columns_as_results, get_table, named_values};
 use crate::engine::document::units::Seconds;
-use crate::engine::execute::{Failure, Work};
-use crate::engine::run::publish::folder_name;
-use crate::engine::stage::{Context, Demands, Objection, Results, StageKind, Style, log_tail, shell};
+use crate::engine::stage::{
+    Context, Demands, Failure, Named, Objection, Results, StageKind, Style, Work, folder_name, log_tail, shell,
+};
 use crate::engine::store::files::{self, At, copy_hashed, names_in};
 use crate::engine::store::{Entry, LOG};
 use crate::text;
@@ -103,8 +103,11 @@ fn collect(work: &mut Work, folder: &Path, name: &str) -> Result<(), String> {
     }
 }
 
-impl StageKind for Command {
+impl Named for Command {
     const NAME: &str = "command";
+}
+
+impl StageKind for Command {
     const CODE: &str = env!("HARNESS_CODE_COMMAND");
     const STYLE: Style = Style::External;
     const VERBATIM: &[&str] = &["run", "version"];
@@ -119,14 +122,13 @@ impl StageKind for Command {
                 checked.map_err(|cause| Objection::new(&format!("{key}.{k}"), cause))?;
             }
         }
-        if let Some(k) = self.env.iter().position(|name| context.variable(name).is_none()) {
+        if let Some(k) = self.env.iter().position(|name| context.surroundings.variable(name).is_none()) {
             return Err(Objection::new(&format!("env.{k}"), format!("there is no parameter `{}`", self.env[k])));
         }
-        let named = variables_in(&self.run)
-            .chain(self.env.iter().map(String::as_str))
-            .filter_map(|name| Some((name, context.variable(name)?)));
-        let environment =
-            named.chain(context.point()).map(|(name, value)| (name.into(), as_variable(&value))).collect();
+        let names =
+            variables_in(&self.run).chain(self.env.iter().map(String::as_str)).chain(context.surroundings.axes());
+        let variable = |name: &str| Some((name.into(), as_variable(&context.surroundings.variable(name)?.json())));
+        let environment = names.filter_map(variable).collect();
         let demands = Demands {
             environment,
             files: self.files.clone(),

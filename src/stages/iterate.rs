@@ -7,8 +7,7 @@ use super::diagnostics::{self, Slice};
 use super::solve::Solve;
 use super::storage::{get_table, put_table, summary_results};
 use crate::deform::{Iteration, Method, Solver, Verdict, iterate, refine};
-use crate::engine::execute::{Failure, Work};
-use crate::engine::stage::{Context, Demands, Objection, Results, StageKind, Style};
+use crate::engine::stage::{Context, Demands, Failure, Named, Objection, Results, StageKind, Style, Work};
 use crate::engine::store::Entry;
 use crate::export::solution_table;
 use crate::formula::Symmetry;
@@ -94,8 +93,11 @@ impl Iterate {
     }
 }
 
-impl StageKind for Iterate {
+impl Named for Iterate {
     const NAME: &str = "iterate";
+}
+
+impl StageKind for Iterate {
     const CODE: &str = super::NUMERICS;
     const STYLE: Style = Style::Numerical;
 
@@ -106,7 +108,7 @@ impl StageKind for Iterate {
         self.accept.sort();
         self.accept.dedup();
         let scan = if self.mass_factor.is_some() { Some("mass_factor") } else { self.delta_mass.map(|_| "delta_mass") };
-        let directs = context.inputs().filter(|(_, kind)| *kind == Self::NAME).count();
+        let directs = context.inputs().filter(|input| input.kind == Self::NAME).count();
         let relinearised = self.method == Method::Relinearised;
         let refusals = [
             ("steps", !(1..=10_000).contains(&self.steps), "`steps` must lie between 1 and 10000"),

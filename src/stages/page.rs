@@ -4,10 +4,9 @@ use super::analyse::{Analyse, FIGURE_FORMS, TABLE_FORMS};
 use super::storage::get_table;
 use crate::engine::Error;
 use crate::engine::plan::{Plan, Stage};
-use crate::engine::run::Build;
 use crate::engine::run::publish::prefix;
-use crate::engine::run::schedule::State;
-use crate::engine::stage::{Recipe, StageKind, Style};
+use crate::engine::run::{Build, State};
+use crate::engine::stage::{Named, Recipe, Style, label};
 use crate::report::{Claim, Exhibit, GraphNode, Page, StageNote};
 use crate::table::{Cell, Table};
 use crate::text;
@@ -57,7 +56,7 @@ fn analysed(plan: &Plan, states: &[State], index: usize) -> Result<Vec<Exhibit>,
         Exhibit {
             caption: caption.clone().unwrap_or_default(),
             files,
-            ..exhibit(plan, states, index, crate::engine::plan::label(name, &plan.instances[index].point), body)
+            ..exhibit(plan, states, index, label(name, &plan.instances[index].point), body)
         }
     };
     figures.chain(tables).map(|found: Result<_, Error>| found.map(shown)).collect()
@@ -100,7 +99,7 @@ fn stage_note(plan: &Plan, states: &[State], stage: &Stage, node: GraphNode) -> 
     let settings = |index: usize| {
         let mut fields = plan.instances[index].params.as_object().cloned().unwrap_or_default();
         if stage.kind.style == Style::External {
-            let Recipe { files, environment, .. } = Recipe::new(plan, index, |_| String::new(), &Default::default());
+            let Recipe { files, environment, .. } = plan.recipe(index, |_| String::new(), |_| String::new());
             fields.extend([("files".into(), json!(files)), ("env".into(), json!(environment))]);
         }
         fields.retain(|_, value| *value != json!([]) && *value != json!({}));

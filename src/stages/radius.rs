@@ -2,8 +2,7 @@
 
 use super::background::Background;
 use super::storage::{put_table, summary_results};
-use crate::engine::execute::{Failure, Work};
-use crate::engine::stage::{Context, Demands, Objection, Results, StageKind, Style};
+use crate::engine::stage::{Context, Demands, Failure, Named, Objection, Results, StageKind, Style, Work};
 use crate::engine::store::Entry;
 use crate::spectral::{Complex64, Radii, optimal_radii};
 use crate::table::{Table, Tolerance};
@@ -30,8 +29,11 @@ impl Default for Radius {
     }
 }
 
-impl StageKind for Radius {
+impl Named for Radius {
     const NAME: &str = "radius";
+}
+
+impl StageKind for Radius {
     const CODE: &str = super::NUMERICS;
     const STYLE: Style = Style::Numerical;
 

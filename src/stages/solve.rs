@@ -5,8 +5,7 @@ use super::background::Background;
 use super::basis::{Basis, Discretised};
 use super::storage::{get_settings, get_table, put_settings, put_table, summary_results};
 use crate::deform::{Blocks, Inverse, Solver, Target, seed_error};
-use crate::engine::execute::{Failure, Work};
-use crate::engine::stage::{Context, Demands, Objection, Results, StageKind, Style};
+use crate::engine::stage::{Context, Demands, Failure, Named, Objection, Results, StageKind, Style, Work};
 use crate::engine::store::Entry;
 use crate::spectral::matrix::{largest, norm};
 use crate::table::{Table, Tolerance};
@@ -71,8 +70,11 @@ impl Solve {
     }
 }
 
-impl StageKind for Solve {
+impl Named for Solve {
     const NAME: &str = "solve";
+}
+
+impl StageKind for Solve {
     const CODE: &str = super::NUMERICS;
     const STYLE: Style = Style::Numerical;
 

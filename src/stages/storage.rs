@@ -1,7 +1,6 @@
 //! Tables and settings, into a stage's outputs and out of its inputs.
 
-use crate::engine::execute::{Failure, Work};
-use crate::engine::stage::Results;
+use crate::engine::stage::{Failure, Results, Work};
 use crate::engine::store::Entry;
 use crate::table::{Cell, Table};
 use crate::text;

@@ -1,98 +1,16 @@
 //! An experiment and its results as one zip: a BagIt bag (RFC 8493) that holds an RO-Crate.
 
 mod bag;
+mod index;
 mod recompute;
 mod restore;
 mod ro_crate;
 mod verify;
+mod write;
 
 pub use bag::MAX_SIZE;
 pub use recompute::{Agreement, recompute};
 pub use restore::{FOREIGN_MARK, restore};
 pub use verify::Opened;
 
-use crate::engine::error::Error;
-use crate::engine::plan::{Plan, Point};
-use crate::engine::run::publish::{Content, Folder};
-use crate::engine::run::schedule::State;
-use crate::engine::run::{Build, LOCK_FILE};
-use crate::engine::stage::{Recipe, named_inputs};
-use crate::engine::store::Outputs;
-use crate::engine::store::files::{At, hash};
-use serde::{Deserialize, Serialize};
-use std::path::Path;
-
-const FORMAT: u32 = 1;
-const INDEX: &str = "harness.json";
-
-/// `data/harness.json`
-#[derive(Serialize, Deserialize)]
-struct Index {
-    format: u32,
-    name: String,
-    /// The file's name in `experiment/`.
-    experiment: String,
-    overrides: Vec<String>,
-    build: Build,
-    /// Each after its inputs.
-    instances: Vec<Archived>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Archived {
-    stage: String,
-    point: Point,
-    key: String,
-    recipe: Recipe,
-    /// The place in `instances` of each of the recipe's inputs.
-    inputs: Vec<usize>,
-    /// The files in `stages/<key>/`.
-    outputs: Outputs,
-}
-
-/// Writes the archive of a run in which every instance succeeded.
-pub fn write(path: &Path, plan: &Plan, states: &[State], report: &Folder) -> Result<(), Error> {
-    let mut payload: Folder =
-        report.iter().map(|(name, content)| (format!("report/{name}"), content.clone())).collect();
-    let mut instances = Vec::new();
-    for (index, state) in states.iter().enumerate() {
-        let unfinished =
-            || Error::Failed(format!("nothing was archived, since {} has no sound result", plan.label(index)));
-        let (task, entry) =
-            state.task.as_ref().zip(state.entry.as_ref()).filter(|_| state.is_sound()).ok_or_else(unfinished)?;
-        payload.extend(
-            entry
-                .outputs
-                .keys()
-                .map(|name| (format!("stages/{}/{name}", task.key), Content::Output(entry.clone(), name.clone()))),
-        );
-        instances.push(Archived {
-            stage: plan.stage_of(index).name.clone(),
-            point: plan.instances[index].point.clone(),
-            key: task.key.clone(),
-            recipe: task.recipe.clone(),
-            inputs: named_inputs(plan, index).into_iter().map(|(_, input)| input).collect(),
-            outputs: entry.outputs.clone(),
-        });
-    }
-    for (name, declared) in &plan.files {
-        let source = plan.source.folder().join(name);
-        let bytes = std::fs::read(&source).at(&source)?;
-        if hash(&bytes) != declared.hash {
-            return Err(Error::Failed(format!("{} changed during the run: archive again", source.display())));
-        }
-        payload.insert(format!("experiment/{name}"), Content::Bytes(bytes));
-    }
-    // Named after the experiment, so that renaming the file leaves the archive as it was.
-    let name = plan.experiment.name.clone();
-    let overrides = plan.source.overrides.clone();
-    let mut names = (0..).map(|taken| format!("{name}{}.yaml", "_".repeat(taken)));
-    let experiment = names.find(|name| !plan.files.contains_key(name)).unwrap_or_default();
-    payload.insert(format!("experiment/{experiment}"), Content::Bytes(plan.source.bytes.clone()));
-    payload.insert("Cargo.lock".into(), Content::Bytes(LOCK_FILE.into()));
-    let index = Index { format: FORMAT, name, experiment, overrides, build: Build::current(), instances };
-    payload.insert(INDEX.into(), Content::Bytes(serde_json::to_vec_pretty(&index).map_err(std::io::Error::from)?));
-    let metadata = ro_crate::metadata(&plan.experiment, &index, &payload);
-    payload.insert(ro_crate::FILE.into(), Content::Bytes(format!("{metadata:#}\n").into()));
-    Ok(bag::pack(path, &payload, plan.experiment.title.as_ref().unwrap_or(&index.name))?)
-}
+pub use write::write;

@@ -1,13 +1,13 @@
 //! Running an archived experiment from nothing, and comparing.
 
-use super::Opened;
+use super::verify::Opened;
 use crate::engine::error::Error;
-use crate::engine::execute::{Allowance, Task, execute};
+use crate::engine::execute::{Local, compute};
 use crate::engine::plan::Plan;
-use crate::engine::run::Build;
 use crate::engine::run::publish::PAGE;
-use crate::engine::run::schedule::{self, COMMANDS_NOT_ALLOWED, Observer, Options, State};
-use crate::engine::stage::{Style, Supervisor, named_inputs};
+use crate::engine::run::schedule::{self, Observer};
+use crate::engine::run::{Build, COMMANDS_NOT_ALLOWED, Options, State};
+use crate::engine::stage::{Allowance, Style, Supervisor, Task};
 use crate::engine::store::{Entry, Lease, Store};
 use crate::table::{Table, compare};
 use std::sync::Arc;
@@ -65,7 +65,7 @@ impl Comparison<'_> {
         let archived = &self.opened.index.instances[index];
         let kind = Some(plan.stage_of(index).kind).filter(|kind| kind.code == archived.recipe.code)?;
         let inputs: Vec<Arc<Entry>> =
-            named_inputs(plan, index).into_iter().filter_map(|(_, input)| states[input].entry.clone()).collect();
+            plan.named_inputs(index).iter().filter_map(|input| states[input.instance].entry.clone()).collect();
         let task = Task {
             key: archived.key.clone(),
             recipe: archived.recipe.clone(),
@@ -75,8 +75,8 @@ impl Comparison<'_> {
             time_limit: None,
         };
         Some(
-            execute(kind, &task, &inputs, Allowance::of_this_machine(), self.lease, self.supervisor)
-                .map(|done| done.0)
+            compute(kind, &task, &inputs, Allowance::of_this_machine(), self.lease, self.supervisor)
+                .map(|done| done.entry)
                 .map_err(|failure| failure.cause),
         )
     }
@@ -138,6 +138,7 @@ impl Comparison<'_> {
 pub fn recompute(
     opened: &Opened,
     options: &Options,
+    budget: Allowance,
     supervisor: &Arc<Supervisor>,
     observer: &mut dyn Observer,
     render: impl Fn(&Plan, &[State]) -> Result<String, Error>,
@@ -152,7 +153,7 @@ pub fn recompute(
     }
     let cache = tempfile::tempdir()?;
     let lease = Arc::new(Lease::new(&Store::new(cache.path()))?);
-    let states = schedule::run(plan, &lease, options, supervisor, observer)?;
+    let states = schedule::run(plan, options, &mut Local::new(plan, &lease, supervisor, budget), supervisor, observer)?;
     if supervisor.is_stopping() {
         return Err(Error::Interrupted);
     }

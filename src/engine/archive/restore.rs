@@ -1,6 +1,6 @@
 //! Unpacking an archive into a working folder.
 
-use super::Opened;
+use super::verify::Opened;
 use crate::engine::error::Error;
 use crate::engine::run::publish::{self, Content, PAGE};
 use crate::engine::stage::Style;
@@ -41,7 +41,7 @@ pub fn restore(opened: &Opened, folder: &Path, cache: Option<&Path>, allow_comma
     }
     let lease = Lease::new(&store)?;
     for entry in opened.index.instances.iter().map(|archived| opened.entry(archived)) {
-        let mut staged = Staged::new(&lease)?;
+        let mut staged = Staged::new(lease.scratch()?);
         entry.outputs.keys().try_for_each(|name| staged.add(name, fs::File::open(entry.folder.join(name))?))?;
         lease.commit(&entry.key, staged, false)?;
     }

@@ -1,6 +1,6 @@
 //! The archive's description in RO-Crate 1.1.
 
-use super::Index;
+use super::index::Index;
 use crate::engine::plan::{Author, Experiment};
 use crate::engine::run::publish::Folder;
 use crate::text::percent_encoded;

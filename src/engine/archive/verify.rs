@@ -1,13 +1,14 @@
 //! Opening an archive, and checking that it is whole and agrees with itself.
 
-use super::{Archived, FORMAT, INDEX, Index, bag, ro_crate};
+use super::index::{Archived, INDEX, Index, read_index};
+use super::{bag, ro_crate};
 use crate::engine::document::Source;
 use crate::engine::error::Error;
-use crate::engine::plan::{Plan, label};
+use crate::engine::plan::Plan;
+use crate::engine::run::State;
 use crate::engine::run::publish::{self, PAGE};
-use crate::engine::run::schedule::State;
-use crate::engine::stage::{Kind, Recipe};
-use crate::engine::store::files::{self, At, hash_file};
+use crate::engine::stage::{Kind, Recipe, label};
+use crate::engine::store::files::{At, hash_file};
 use crate::engine::store::{Entry, content_hash};
 use std::collections::BTreeMap;
 use std::os::unix::fs::PermissionsExt;
@@ -106,12 +107,8 @@ impl Opened {
         for (index, archived) in self.index.instances.iter().enumerate() {
             let stage = self.plan.stage_of(index);
             let stored = &archived.recipe;
-            let derived = Recipe::new(
-                &self.plan,
-                index,
-                |input| self.states[input].entry.as_ref().map(|entry| entry.content.clone()).unwrap_or_default(),
-                &stored.versions,
-            );
+            let version = |line: &str| stored.versions.get(line).cloned().unwrap_or_default();
+            let derived = self.plan.recipe(index, |input| self.states[input].content(), version);
             // Another release may fill in more defaults.
             let params = if derived.code == stored.code { derived.params } else { stored.params.clone() };
             if stage.name != archived.stage
@@ -158,22 +155,4 @@ impl Opened {
         wrong.extend(fixed.iter().filter(|name| !self.payload.contains(name)).map(|name| (name, "missing")));
         wrong.into_iter().map(|(name, how)| format!("{how}: data/{name}")).collect()
     }
-}
-
-fn read_index(path: &Path) -> Result<Index, String> {
-    let value: serde_json::Value = serde_json::from_slice(&std::fs::read(path).map_err(|error| error.to_string())?)
-        .map_err(|error| error.to_string())?;
-    if value["format"] != FORMAT {
-        return Err(format!(
-            "the archive has format {}, and this release reads format {FORMAT}: upgrade harness",
-            value["format"]
-        ));
-    }
-    let index: Index = serde_json::from_value(value).map_err(|error| error.to_string())?;
-    let names = index
-        .instances
-        .iter()
-        .flat_map(|archived| archived.outputs.keys().chain(archived.recipe.files.keys()).chain([&archived.key]));
-    names.chain([&index.experiment]).try_for_each(|name| files::check_relative(name))?;
-    Ok(index)
 }

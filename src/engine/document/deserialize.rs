@@ -1,7 +1,7 @@
 //! Typed values from YAML nodes. It is lenient about spelling, and its errors carry the place.
 
-use super::source::Flaw;
-use super::yaml::{Node, Value};
+use super::node::{Node, Shape};
+use super::place::Flaw;
 use crate::text;
 use serde::de::value::StrDeserializer;
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Deserializer, Visitor};
@@ -28,11 +28,11 @@ impl Node {
     fn expected(&self, what: &str) -> Flaw {
         self.place.flaw(match &self.value {
             _ if self.is_null() => format!("expected {what}, found nothing"),
-            Value::Scalar { text, .. } => {
+            Shape::Scalar { text, .. } => {
                 format!("expected {what}, found `{}`", text::printable(&text.chars().take(60).collect::<String>()))
             }
-            Value::List(items) => format!("expected {what}, found a list of {}", items.len()),
-            Value::Map(_) => format!("expected {what}, found a mapping"),
+            Shape::List(items) => format!("expected {what}, found a list of {}", items.len()),
+            Shape::Map(_) => format!("expected {what}, found a mapping"),
         })
     }
 
@@ -60,7 +60,7 @@ impl Node {
         visitor: V,
     ) -> Result<V::Value, Flaw> {
         match &self.value {
-            Value::Map(entries) => visitor.visit_map(Entries { entries, fields }),
+            Shape::Map(entries) => visitor.visit_map(Entries { entries, fields }),
             _ if self.is_null() => visitor.visit_map(Entries { entries: &[], fields }),
             _ => Err(self.expected(
                 &fields.map_or("a mapping".into(), |fields| format!("a mapping with keys among {}", fields.join(", "))),
@@ -118,9 +118,9 @@ impl<'de> Deserializer<'de> for &Node {
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Flaw> {
         match self.value {
-            Value::List(_) => self.deserialize_seq(visitor),
-            Value::Map(_) => self.deserialize_map(visitor),
-            Value::Scalar { .. } => self.json().deserialize_any(visitor).map_err(de::Error::custom),
+            Shape::List(_) => self.deserialize_seq(visitor),
+            Shape::Map(_) => self.deserialize_map(visitor),
+            Shape::Scalar { .. } => self.json().deserialize_any(visitor).map_err(de::Error::custom),
         }
     }
 

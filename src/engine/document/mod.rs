@@ -4,9 +4,13 @@
 //! What is wrong with it is a [`Flaw`], which a [`Source`] turns into a message.
 
 mod deserialize;
+mod node;
+mod parse;
+mod place;
 mod source;
 pub mod units;
-mod yaml;
 
-pub use source::{Flaw, Place, Source};
-pub use yaml::{Node, Value, parse};
+pub use node::{Node, Shape};
+pub use parse::parse;
+pub use place::{Flaw, Place};
+pub use source::Source;

@@ -1,34 +1,12 @@
 //! The text of an experiment file, and errors that point into it.
 
+use super::place::{Flaw, Place};
 use crate::engine::error::Error;
 use crate::text;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 const MAX_BYTES: u64 = 4 << 20;
-
-/// A line and a column, from 1.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Place {
-    pub line: usize,
-    pub column: usize,
-    /// The value there was replaced with `--set`.
-    pub overridden: bool,
-}
-
-impl Place {
-    pub fn flaw(self, cause: impl Into<String>) -> Flaw {
-        Flaw { place: Some(self), cause: cause.into() }
-    }
-}
-
-/// What is wrong, and where if that is known yet.
-#[derive(Debug, thiserror::Error)]
-#[error("{cause}")]
-pub struct Flaw {
-    pub place: Option<Place>,
-    pub cause: String,
-}
 
 pub struct Source {
     pub path: PathBuf,

@@ -3,13 +3,18 @@
 //! A source and the known kinds come in. Out goes a [`Plan`], with parameters put in place, sweeps joined and
 //! claims attached. Nothing is run.
 
+mod builder;
 mod claims;
 mod experiment;
 mod instances;
+mod order;
+mod params;
+mod recipes;
+mod schema;
 mod scope;
 mod sweep;
 
 pub use claims::Checked;
-pub use experiment::{Author, Experiment, Resources, schema};
-pub use instances::{Instance, Plan, Point, Stage, label};
-pub use scope::Scope;
+pub use experiment::{Author, Experiment, Resources};
+pub use instances::{Instance, Plan, Stage};
+pub use schema::schema;

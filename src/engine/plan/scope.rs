@@ -1,6 +1,6 @@
 //! `$name` and `${name}`: parameters and sweep values, put into place.
 
-use crate::engine::document::{Flaw, Node, Place, Value, parse};
+use crate::engine::document::{Flaw, Node, Place, Shape};
 use crate::text;
 use std::collections::BTreeMap;
 
@@ -55,23 +55,23 @@ impl<'a> Scope<'a> {
         self.replace(node, verbatim, true)
     }
 
-    fn replace(&self, node: &Node, verbatim: &[&str], in_text: bool) -> Result<Node, Flaw> {
+    pub(super) fn replace(&self, node: &Node, verbatim: &[&str], in_text: bool) -> Result<Node, Flaw> {
         let value = match &node.value {
-            Value::List(items) => {
-                Value::List(items.iter().map(|item| self.replace(item, &[], in_text)).collect::<Result<_, _>>()?)
+            Shape::List(items) => {
+                Shape::List(items.iter().map(|item| self.replace(item, &[], in_text)).collect::<Result<_, _>>()?)
             }
-            Value::Map(_) => {
+            Shape::Map(_) => {
                 let spliced = |name: &str| in_text && !verbatim.iter().any(|key| key.eq_ignore_ascii_case(name));
                 let entries = node
                     .entries()
                     .map(|(name, key, value)| Ok((key.clone(), self.replace(value, &[], spliced(name))?)));
-                Value::Map(entries.collect::<Result<_, Flaw>>()?)
+                Shape::Map(entries.collect::<Result<_, Flaw>>()?)
             }
-            Value::Scalar { text, plain } => match text.strip_prefix('$') {
+            Shape::Scalar { text, plain } => match text.strip_prefix('$') {
                 Some(path) if is_reference(path) => return self.resolve(path, node.place).cloned(),
-                Some(rest) if in_text && rest.starts_with('$') => Value::Scalar { text: rest.into(), plain: false },
+                Some(rest) if in_text && rest.starts_with('$') => Shape::Scalar { text: rest.into(), plain: false },
                 _ if in_text && text.contains("${") => {
-                    Value::Scalar { text: self.splice(text, node.place)?.into(), plain: *plain }
+                    Shape::Scalar { text: self.splice(text, node.place)?.into(), plain: *plain }
                 }
                 _ => return Ok(node.clone()),
             },
@@ -99,48 +99,3 @@ impl<'a> Scope<'a> {
         Ok(text)
     }
 }
-
-/// The `params` mapping with each `NAME=YAML` applied, and references between parameters resolved.
-pub fn params(declared: &Node, overrides: &[String]) -> Result<Params, Flaw> {
-    let mut waiting = Params::new();
-    for (name, key, value) in declared.entries() {
-        check_identifier(name, key.place)?;
-        waiting.insert(name.into(), value.clone());
-    }
-    for assignment in overrides {
-        let unplaced = |cause: String| Flaw { place: None, cause: format!("--set {assignment}: {cause}") };
-        let (name, value) = assignment.split_once('=').ok_or_else(|| unplaced("expected NAME=YAML".into()))?;
-        let old = waiting
-            .get(name.trim())
-            .ok_or_else(|| unplaced(text::unknown("parameter", name, waiting.keys().map(String::as_str))))?;
-        waiting.insert(name.trim().into(), parse(value, Some(Place { overridden: true, ..old.place }))?);
-    }
-    // Each round resolves the parameters whose references are ready. A cycle is what never becomes so.
-    let mut params = Params::new();
-    for round in 0..=MAX_CHAIN {
-        let before = waiting.len();
-        let mut first_flaw = None;
-        // `${name}` is left alone here, since a parameter may hold a shell line.
-        waiting.retain(|name, node| match (Scope { params: &params, point: &[] }).replace(node, &[], false) {
-            Ok(value) => params.insert(name.clone(), value).is_some(),
-            Err(flaw) => first_flaw.get_or_insert(flaw).place.is_some(),
-        });
-        match first_flaw {
-            Some(flaw) if waiting.len() == before || round == MAX_CHAIN => {
-                let circular = waiting.keys().any(|name| flaw.cause.contains(&format!("axis `{name}`")));
-                let cause = if circular {
-                    format!("parameters refer to each other in a cycle, or more than {MAX_CHAIN} deep")
-                } else {
-                    flaw.cause
-                };
-                return Err(Flaw { cause, ..flaw });
-            }
-            Some(_) => {}
-            None => break,
-        }
-    }
-    Ok(params)
-}
-
-/// The longest chain of parameters that refer to each other.
-const MAX_CHAIN: usize = 64;

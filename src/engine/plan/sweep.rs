@@ -1,6 +1,6 @@
 //! Sweep axes, and how the points of several are joined.
 
-use crate::engine::document::{Flaw, Node, Place, Value};
+use crate::engine::document::{Flaw, Node, Place, Shape};
 use crate::text;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -75,7 +75,7 @@ struct AxisValues {
 impl Axes {
     /// The points of one axis, from its list or range.
     pub fn declare(&mut self, name: &str, node: &Node) -> Result<Points, Flaw> {
-        let values = if matches!(node.value, Value::Map(_)) { range(node)? } else { node.items().to_vec() };
+        let values = if matches!(node.value, Shape::Map(_)) { range(node)? } else { node.items().to_vec() };
         if values.is_empty() {
             return Err(node.place.flaw(format!("the axis `{name}` has no values")));
         }

@@ -1,38 +1,13 @@
-//! Why an instance would run, and what differs between two runs.
+//! Why an instance would run.
 
-use super::record::{History, Record, Recorded};
-use super::schedule::{State, Status};
-use crate::engine::plan::{self, Plan};
-use crate::engine::stage::{Ingredient, Recipe, named_inputs};
-use crate::text;
+use super::diff::{changes, identity};
+use super::record::{History, Recorded};
+use super::setup::Survey;
+use super::state::{State, Status};
+use crate::engine::plan::Plan;
+use crate::engine::stage::{Ingredient, Recipe, label};
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
-
-/// One value that differs: its dotted path, and what it was and is.
-pub struct Change {
-    pub path: String,
-    pub before: String,
-    pub after: String,
-}
-
-/// The smallest parts in which two values differ. Short lists of plain values are shown whole.
-pub fn changes(path: &str, before: &Value, after: &Value) -> Vec<Change> {
-    let below = |step: &str| if path.is_empty() { step.into() } else { format!("{path}.{step}") };
-    let shown = |value: &Value| if value.is_null() { "(none)".into() } else { text::flow(value) };
-    match (before, after) {
-        _ if before == after => Vec::new(),
-        (Value::Object(a), Value::Object(b)) => {
-            let keys: BTreeSet<&String> = a.keys().chain(b.keys()).collect();
-            keys.into_iter().flat_map(|key| changes(&below(key), &before[key], &after[key])).collect()
-        }
-        (Value::Array(a), Value::Array(b))
-            if a.len() == b.len() && (a.len() > 3 || a.iter().any(|item| item.is_object() || item.is_array())) =>
-        {
-            (0..a.len()).flat_map(|k| changes(&below(&k.to_string()), &a[k], &b[k])).collect()
-        }
-        _ => vec![Change { path: path.into(), before: shown(before), after: shown(after) }],
-    }
-}
 
 /// How two recipes differ, apart from their inputs.
 fn own_causes(before: &Recipe, after: &Recipe) -> Vec<String> {
@@ -66,10 +41,10 @@ fn some_of(mut causes: Vec<String>) -> Vec<String> {
 }
 
 fn input_causes(plan: &Plan, states: &[State], index: usize, before: &Recipe, after: &Recipe) -> Vec<String> {
-    let name = |input: &Ingredient| plan::label(&input.name, &input.gathered);
+    let name = |input: &Ingredient| label(&input.name, &input.gathered);
     let mut old: BTreeMap<String, &String> = before.inputs.iter().map(|input| (name(input), &input.content)).collect();
     let mut causes = Vec::new();
-    for (input, (_, source)) in after.inputs.iter().zip(named_inputs(plan, index)) {
+    for (input, source) in after.inputs.iter().zip(plan.named_inputs(index).iter().map(|input| input.instance)) {
         match old.remove(&name(input)) {
             None => causes.push(format!("the input {} is new", plan.label(source))),
             Some(_) if states[source].entry.is_none() => {
@@ -86,12 +61,8 @@ fn input_causes(plan: &Plan, states: &[State], index: usize, before: &Recipe, af
 }
 
 /// For each pending instance, the causes, against the last run that reached it.
-pub fn causes(
-    plan: &Plan,
-    states: &[State],
-    versions: &BTreeMap<String, String>,
-    history: &History,
-) -> Vec<Vec<String>> {
+pub fn causes(plan: &Plan, survey: &Survey, history: &History) -> Vec<Vec<String>> {
+    let states = &survey.states;
     let mut wanted: HashMap<String, usize> = (0..states.len())
         .filter(|&index| states[index].status == Status::Pending)
         .map(|index| (identity(&plan.stage_of(index).name, &plan.instances[index].point), index))
@@ -99,22 +70,21 @@ pub fn causes(
     let mut last = HashMap::new();
     let mut records = history.recent();
     let mut known_stages = BTreeSet::new();
-    while let Some(record) = (!wanted.is_empty()).then(|| records.next()).flatten() {
+    while !wanted.is_empty()
+        && let Some(record) = records.next()
+    {
         for old in record.instances.into_iter().filter(|old| old.recipe.is_some()) {
             known_stages.insert(old.stage.clone());
-            last.extend(wanted.remove(&identity(&old.stage, &old.point)).map(|index| (index, old)));
+            if let Some(index) = wanted.remove(&identity(&old.stage, &old.point)) {
+                last.insert(index, old);
+            }
         }
     }
     let explain = |(index, state): (usize, &State)| match last.get(&index) {
         _ if state.status != Status::Pending => Vec::new(),
         _ if state.task.as_ref().is_some_and(|task| task.force) => vec!["it is forced".into()],
         Some(Recorded { recipe: Some(before), status, .. }) => {
-            let after = Recipe::new(
-                plan,
-                index,
-                |input| states[input].entry.as_ref().map(|entry| entry.content.clone()).unwrap_or_default(),
-                versions,
-            );
+            let after = survey.setup.recipe(index, states);
             let causes = [own_causes(before, &after), input_causes(plan, states, index, before, &after)].concat();
             match status {
                 _ if !causes.is_empty() => causes,
@@ -127,49 +97,4 @@ pub fn causes(
         _ => vec!["it has not run before".into()],
     };
     states.iter().enumerate().map(explain).collect()
-}
-
-fn identity(stage: &str, point: &plan::Point) -> String {
-    format!("{stage}{}", json!(point))
-}
-
-/// What differs between two runs, each change with what it belongs to.
-pub fn diff(before: &Record, after: &Record) -> Vec<(String, Change)> {
-    let within = |owner: &str, changes: Vec<Change>| {
-        changes.into_iter().map(|change| (owner.to_owned(), change)).collect::<Vec<_>>()
-    };
-    let mut found = within("params", changes("", &json!(before.params), &json!(after.params)));
-    let mut old: BTreeMap<String, &Recorded> =
-        before.instances.iter().map(|old| (identity(&old.stage, &old.point), old)).collect();
-    let view = |instance: &Recorded| {
-        let recipe = instance.recipe.as_ref();
-        let files =
-            recipe.map(|r| r.files.iter().map(|(name, file)| (name, file.hash.get(..12))).collect::<BTreeMap<_, _>>());
-        json!({"with": recipe.map(|r| &r.params), "code": recipe.map(|r| &r.code), "file": files, "version": recipe.map(|r| &r.versions)})
-    };
-    let presence = |before: &str, after: &str| {
-        vec![Change { path: "instance".into(), before: before.into(), after: after.into() }]
-    };
-    for new in &after.instances {
-        let differences = match old.remove(&identity(&new.stage, &new.point)) {
-            None => presence("(none)", new.status.name()),
-            Some(old) if old.content.is_some() != new.content.is_some() => {
-                presence(old.status.name(), new.status.name())
-            }
-            Some(old) => {
-                let results = changes("", &json!(old.results), &json!(new.results));
-                let outputs = |instance: &Recorded| {
-                    json!(instance.content.as_ref().filter(|_| results.is_empty()).and_then(|hash| hash.get(..12)))
-                };
-                let outputs = changes("outputs", &outputs(old), &outputs(new));
-                changes("", &view(old), &view(new)).into_iter().chain(results).chain(outputs).collect()
-            }
-        };
-        found.extend(within(&plan::label(&new.stage, &new.point), differences));
-    }
-    found.extend(
-        old.into_values()
-            .flat_map(|old| within(&plan::label(&old.stage, &old.point), presence(old.status.name(), "(none)"))),
-    );
-    found
 }

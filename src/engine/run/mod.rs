@@ -4,10 +4,16 @@
 //! published. Nothing here knows which executor it has.
 
 mod build;
+mod diff;
 pub mod explain;
 pub mod publish;
 mod record;
 pub mod schedule;
+mod setup;
+mod state;
 
 pub use build::{Build, LOCK_FILE};
+pub use diff::changes_between;
 pub use record::{History, Record};
+pub use setup::{COMMANDS_NOT_ALLOWED, Options, admit, survey};
+pub use state::{State, Status};

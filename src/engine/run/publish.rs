@@ -1,11 +1,10 @@
 //! Bringing a report folder up to date, touching only what changed and only what is ours.
 
-use super::schedule::State;
-use crate::engine::plan::{Plan, Point};
-use crate::engine::stage::Style;
+use super::state::State;
+use crate::engine::plan::Plan;
+use crate::engine::stage::{Style, folder_name};
 use crate::engine::store::Entry;
 use crate::engine::store::files::{self, At, PENDING, hash, hash_file, names_in};
-use crate::text;
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 use std::path::Path;
@@ -55,21 +54,6 @@ pub fn prefix(plan: &Plan, index: usize) -> String {
         return if stage.kind.style == Style::Reporting { String::new() } else { format!("{}/", stage.name) };
     }
     format!("{}/{}/", stage.name, folder_name(point))
-}
-
-/// `axis=value,…`, in characters that are safe in a path.
-pub fn folder_name(point: &Point) -> String {
-    let spelled =
-        point.iter().map(|(axis, value)| format!("{axis}={}", text::flow(value))).collect::<Vec<_>>().join(",");
-    let safe: String =
-        spelled.chars().map(|c| if c.is_alphanumeric() || "=,.+-_".contains(c) { c } else { '_' }).take(48).collect();
-    // Points that would share a name are told apart by a hash.
-    let mark = if safe == spelled {
-        String::new()
-    } else {
-        format!("~{}", &hash(serde_json::json!(point).to_string().as_bytes())[..10])
-    };
-    safe + &mark
 }
 
 /// The outputs that the stages publish, and the logs of those that failed.

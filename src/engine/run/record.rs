@@ -1,15 +1,15 @@
 //! The record that each run leaves, in `<cache>/records-v1/<experiment>/<number>.json`.
 
-use super::schedule::{State, Status};
+use super::state::{State, Status};
 use crate::engine::document::units;
 use crate::engine::error::Error;
-use crate::engine::plan::{Plan, Point};
-use crate::engine::stage::{Recipe, Results};
+use crate::engine::plan::Plan;
+use crate::engine::stage::{Point, Recipe, Results};
 use crate::engine::store::Store;
 use crate::engine::store::files::{self, At, names_in};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::io::{self, Write};
 use std::path::PathBuf;
 
@@ -111,6 +111,18 @@ impl History {
     /// The readable ones among the last twenty, newest first.
     pub fn recent(&self) -> impl Iterator<Item = Record> {
         self.numbers().into_iter().rev().take(20).filter_map(|number| self.read(number).ok())
+    }
+
+    /// The longest that an instance of each of the plan's stages took in the last few runs.
+    pub fn longest_times(&self, plan: &Plan) -> HashMap<usize, f64> {
+        let mut longest = HashMap::new();
+        for old in self.recent().take(3).flat_map(|record| record.instances).filter(|old| old.status == Status::Ran) {
+            if let Some(stage) = plan.stages.iter().position(|stage| stage.name == old.stage) {
+                let known = longest.entry(stage).or_insert(0.0);
+                *known = old.seconds.max(*known);
+            }
+        }
+        longest
     }
 
     /// Stores a record under the next number that is free.

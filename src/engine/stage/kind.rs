@@ -1,8 +1,9 @@
 //! What a stage kind is to the engine.
 
+use super::context::{Context, Named, Objection};
+use super::failure::Failure;
+use super::work::Work;
 use crate::engine::document::{Flaw, Node, Place};
-use crate::engine::execute::{Failure, Work};
-use crate::engine::plan::{Instance, Plan, Scope};
 use crate::engine::store::Entry;
 use serde_json::Value;
 use std::collections::BTreeMap;
@@ -11,8 +12,7 @@ use std::collections::BTreeMap;
 pub type Results = BTreeMap<String, Value>;
 
 /// A stage kind, as its typed parameters.
-pub trait StageKind: serde::de::DeserializeOwned + serde::Serialize + schemars::JsonSchema {
-    const NAME: &'static str;
+pub trait StageKind: Named + serde::Serialize + schemars::JsonSchema {
     /// The fingerprint of the code that computes it.
     const CODE: &'static str;
     const STYLE: Style;
@@ -54,79 +54,22 @@ pub struct Demands {
     pub reported: Vec<String>,
 }
 
-/// What is wrong with a stage's parameters: a dotted path below `with`, and the cause.
-pub struct Objection(pub String, pub String);
-
-impl Objection {
-    pub fn new(path: &str, cause: impl ToString) -> Self {
-        Self(path.into(), cause.to_string())
-    }
+/// An instance's parameters, validated and with defaults filled in, and what it asks for.
+pub struct Prepared {
+    pub params: Value,
+    pub demands: Demands,
 }
 
-/// An instance's surroundings while the plan is made.
-pub struct Context<'a> {
-    pub plan: &'a Plan,
-    pub inputs: &'a [usize],
-    pub scope: Scope<'a>,
+/// `stage` is the place of the stage's name.
+fn prepare<K: StageKind>(with: &Node, context: &Context, stage: Place) -> Result<Prepared, Flaw> {
+    let mut params: K = with.parse()?;
+    let place = |path: &str| if path.is_empty() { stage } else { with.place_of(path) };
+    let demands = params.prepare(context).map_err(|Objection { path, cause }| place(&path).flaw(cause))?;
+    let params = serde_json::to_value(params).map_err(|error| stage.flaw(error.to_string()))?;
+    Ok(Prepared { params: without_nulls(params), demands })
 }
 
-impl Context<'_> {
-    /// The stage name and kind of each input.
-    pub fn inputs(&self) -> impl Iterator<Item = (&str, &'static str)> {
-        self.inputs.iter().map(|&input| self.plan.stage_of(input)).map(|stage| (stage.name.as_str(), stage.kind.name))
-    }
-
-    /// The parameters of the one input of kind `K`, if there is one.
-    pub fn optional<K: StageKind>(&self) -> Result<Option<K>, Objection> {
-        let of_kind: Vec<usize> =
-            self.inputs.iter().copied().filter(|&input| self.plan.stage_of(input).kind.name == K::NAME).collect();
-        match of_kind[..] {
-            [] => Ok(None),
-            [one] => {
-                self.check_lineage(one)?;
-                K::deserialize(&self.plan.instances[one].params).map(Some).map_err(|error| Objection::new("", error))
-            }
-            _ => {
-                Err(Objection::new("", format!("this stage takes one `{}` input, and has {}", K::NAME, of_kind.len())))
-            }
-        }
-    }
-
-    pub fn one<K: StageKind>(&self) -> Result<K, Objection> {
-        self.optional()?
-            .ok_or_else(|| Objection::new("", format!("this stage needs a `{}` stage: add one to `needs`", K::NAME)))
-    }
-
-    /// An input must have been made from the same inputs that this stage has, kind for kind.
-    fn check_lineage(&self, input: usize) -> Result<(), Objection> {
-        let name = |index: usize| &self.plan.stage_of(index).name;
-        let Instance { inputs: theirs, .. } = &self.plan.instances[input];
-        let clash = |&&theirs: &&usize| {
-            self.inputs.iter().any(|&ours| {
-                ours != theirs && self.plan.stage_of(ours).kind.name == self.plan.stage_of(theirs).kind.name
-            })
-        };
-        match theirs.iter().find(clash) {
-            Some(&other) => Err(Objection::new(
-                "",
-                format!("`{}` was made from `{}`, so this stage must need that one too", name(input), name(other)),
-            )),
-            None => theirs.iter().try_for_each(|&above| self.check_lineage(above)),
-        }
-    }
-
-    /// This instance's sweep values.
-    pub fn point(&self) -> impl Iterator<Item = (&str, Value)> {
-        self.scope.point.iter().map(|(axis, value)| (*axis, value.json()))
-    }
-
-    /// A parameter or sweep value.
-    pub fn variable(&self, name: &str) -> Option<Value> {
-        self.scope.find(name).map(Node::json)
-    }
-}
-
-type Prepare = fn(&Node, &Context, Place) -> Result<(Value, Demands), Flaw>;
+type Prepare = fn(&Node, &Context, Place) -> Result<Prepared, Flaw>;
 
 /// A [`StageKind`] with its type erased.
 pub struct Kind {
@@ -147,15 +90,7 @@ impl Kind {
             code: K::CODE,
             style: K::STYLE,
             verbatim: K::VERBATIM,
-            prepare: |with, context, stage| {
-                let mut params: K = with.parse()?;
-                let place = |path: &str| if path.is_empty() { stage } else { with.place_of(path) };
-                let demands = params.prepare(context).map_err(|Objection(path, cause)| place(&path).flaw(cause))?;
-                Ok((
-                    without_nulls(serde_json::to_value(params).map_err(|error| stage.flaw(error.to_string()))?),
-                    demands,
-                ))
-            },
+            prepare: prepare::<K>,
             run: |params, work| K::deserialize(params)?.run(work),
             results: K::results,
             schema: |generator| generator.subschema_for::<K>(),

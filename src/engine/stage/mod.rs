@@ -3,10 +3,20 @@
 //! A kind gets a [`Context`] to check its parameters in, and a [`Work`] to compute in. Out go its [`Demands`],
 //! its outputs and [`Results`], or a [`Failure`]. The hash of a [`Recipe`] is an instance's key.
 
+mod allowance;
+mod context;
+mod failure;
 mod kind;
+mod point;
 mod process;
 mod recipe;
+mod work;
 
-pub use kind::{Context, Demands, Kind, Objection, Results, StageKind, Style};
+pub use allowance::Allowance;
+pub use context::{Context, Named, Objection, Planned, Surroundings};
+pub use failure::Failure;
+pub use kind::{Demands, Kind, Prepared, Results, StageKind, Style};
+pub use point::{Point, folder_name, label};
 pub use process::{Supervisor, log_tail, shell};
-pub use recipe::{DeclaredFile, Ingredient, Recipe, named_inputs};
+pub use recipe::{DeclaredFile, Ingredient, Recipe};
+pub use work::{Task, Work};

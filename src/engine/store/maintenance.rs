@@ -1,6 +1,7 @@
 //! Care of the cache: its size, its integrity, and garbage collection.
 
-use super::cache::{Entry, LOG, MANIFEST, PINS, Store};
+use super::cache::{PINS, Store};
+use super::entry::{Entry, LOG, MANIFEST};
 use super::files::{At, is_hash, names_in};
 use std::collections::HashSet;
 use std::time::{Duration, SystemTime};

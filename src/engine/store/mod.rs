@@ -3,8 +3,14 @@
 //! A key and staged files come in. Out goes an [`Entry`], whose every byte has been checked.
 
 mod cache;
+mod entry;
 pub mod files;
+mod lease;
 mod maintenance;
+mod staged;
 
-pub use cache::{Entry, LOG, Lease, Outputs, Staged, Store, content_hash};
+pub use cache::Store;
+pub use entry::{Entry, LOG, Outputs, content_hash};
+pub use lease::Lease;
 pub use maintenance::{Holding, collect, holdings};
+pub use staged::Staged;

@@ -4,9 +4,8 @@ mod query;
 mod reductions;
 
 use super::storage::{columns_as_results, get_table, put_table};
-use crate::engine::execute::{Failure, Work};
 use crate::engine::run::publish::PAGE;
-use crate::engine::stage::{Context, Demands, Objection, Results, StageKind, Style};
+use crate::engine::stage::{Context, Demands, Failure, Named, Objection, Results, StageKind, Style, Work};
 use crate::engine::store::Entry;
 use crate::engine::store::files::check_name;
 use crate::report::{self, Panel, Plotted};
@@ -90,13 +89,16 @@ impl Figure {
     }
 }
 
-impl StageKind for Analyse {
+impl Named for Analyse {
     const NAME: &str = "analyse";
+}
+
+impl StageKind for Analyse {
     const CODE: &str = env!("HARNESS_CODE_FIGURES");
     const STYLE: Style = Style::Reporting;
 
     fn prepare(&mut self, context: &Context) -> Result<Demands, Objection> {
-        let mut stages: Vec<&str> = context.inputs().map(|(stage, _)| stage).collect();
+        let mut stages: Vec<&str> = context.inputs().map(|input| input.stage).collect();
         stages.dedup();
         if stages.is_empty() {
             return Err(Objection::new("", "there is nothing to analyse: add a stage to `needs`"));
@@ -142,7 +144,7 @@ impl StageKind for Analyse {
         for (k, source) in self.keep.iter().enumerate() {
             let (stage, file) = stage_and_table(source);
             let path = format!("keep.{k}");
-            let file = file.filter(|_| context.inputs().filter(|input| input.0 == stage).count() == 1);
+            let file = file.filter(|_| context.inputs().filter(|input| input.stage == stage).count() == 1);
             let file = file.ok_or_else(|| {
                 Objection::new(&path, "expected `stage/file`, of a stage among `needs` that is not gathered")
             })?;

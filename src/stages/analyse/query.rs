@@ -1,7 +1,7 @@
 //! From the inputs' tables to one table.
 
 use super::reductions::{Fit, Least, Zero};
-use crate::engine::execute::Work;
+use crate::engine::stage::Work;
 use crate::stages::stored_table;
 use crate::table::{Cell, Table};
 use crate::text;

@@ -2,9 +2,6 @@
 
 use crate::engine::document::units::{Bytes, Seconds};
 use crate::engine::plan::{Plan, Resources};
-use crate::engine::run::History;
-use crate::engine::run::schedule::Status;
-use crate::engine::store::Store;
 use std::collections::HashMap;
 use std::time::Instant;
 
@@ -14,6 +11,12 @@ const LARGEST_BATCH: usize = 500;
 /// How many instances of unknown length go first, alone, to be timed.
 const PILOTS: usize = 4;
 
+/// How many instances to submit now, and how many of them to a job.
+pub struct Portion {
+    pub count: usize,
+    pub batch: usize,
+}
+
 pub struct Batching<'a> {
     plan: &'a Plan,
     /// The longest time seen for an instance of each stage.
@@ -22,14 +25,9 @@ pub struct Batching<'a> {
 }
 
 impl<'a> Batching<'a> {
-    pub fn new(plan: &'a Plan, store: &Store) -> Self {
-        let mut batching = Self { plan, seconds: HashMap::new(), pilots_sent: HashMap::new() };
-        for old in History::of(store, &plan.experiment.name).recent().take(3).flat_map(|record| record.instances) {
-            if let (Status::Ran, Ok(stage)) = (old.status, plan.stage_named(&old.stage)) {
-                batching.observe(stage.instances.start, old.seconds);
-            }
-        }
-        batching
+    /// `seconds` is what earlier runs have shown.
+    pub fn new(plan: &'a Plan, seconds: HashMap<usize, f64>) -> Self {
+        Self { plan, seconds, pilots_sent: HashMap::new() }
     }
 
     pub fn observe(&mut self, index: usize, seconds: f64) {
@@ -37,24 +35,22 @@ impl<'a> Batching<'a> {
         *longest = longest.max(seconds);
     }
 
-    /// Of these instances of one stage, how many to submit now, and how many to a job.
-    pub fn decide(&mut self, indices: &[usize]) -> (usize, usize) {
+    /// For instances of one stage.
+    pub fn decide(&mut self, indices: &[usize]) -> Portion {
         let first = &self.plan.instances[indices[0]];
         let count = indices.len();
         let estimate = indices.iter().filter_map(|&index| self.plan.instances[index].demands.seconds).reduce(f64::max);
-        match (
-            first.resources.batch,
-            estimate.or(self.seconds.get(&first.stage).copied()),
-            self.pilots_sent.get(&first.stage),
-        ) {
-            (Some(batch), ..) => (count, (batch.get() as usize).min(count)),
-            (_, Some(seconds), _) => (count, ((WORTH / seconds) as usize).clamp(1, LARGEST_BATCH).min(count)),
-            (.., Some(sent)) => (if sent.elapsed().as_secs_f64() < WORTH { 0 } else { count }, 1),
-            _ if count <= 2 * PILOTS => (count, 1),
-            _ => {
-                self.pilots_sent.insert(first.stage, Instant::now());
-                (PILOTS, 1)
-            }
+        if let Some(batch) = first.resources.batch {
+            Portion { count, batch: (batch.get() as usize).min(count) }
+        } else if let Some(seconds) = estimate.or(self.seconds.get(&first.stage).copied()) {
+            Portion { count, batch: ((WORTH / seconds) as usize).clamp(1, LARGEST_BATCH).min(count) }
+        } else if let Some(sent) = self.pilots_sent.get(&first.stage) {
+            Portion { count: if sent.elapsed().as_secs_f64() < WORTH { 0 } else { count }, batch: 1 }
+        } else if count <= 2 * PILOTS {
+            Portion { count, batch: 1 }
+        } else {
+            self.pilots_sent.insert(first.stage, Instant::now());
+            Portion { count: PILOTS, batch: 1 }
         }
     }
 

@@ -1,9 +1,10 @@
 //! What runs on a cluster's node.
 
-use super::submission::{Report, read_json, report_name, tasks_file};
+use super::submission::{Report, Timing, read_json, report_name, tasks_file};
 use crate::engine::error::Error;
-use crate::engine::execute::{Allowance, Task, execute};
-use crate::engine::stage::{Kind, Supervisor};
+use crate::engine::execute::compute::compute;
+use crate::engine::execute::executor::Finished;
+use crate::engine::stage::{Allowance, Kind, Supervisor, Task};
 use crate::engine::store::files::{names_in, write_atomically};
 use crate::engine::store::{Lease, Store};
 use std::path::Path;
@@ -22,22 +23,27 @@ fn patiently<T>(folder: &Path, latency: Duration, look: impl Fn() -> Option<T>) 
     }
 }
 
-fn compute(task: &Task, kinds: &[Kind], lease: &Lease, supervisor: &Supervisor, latency: Duration) -> Report {
+fn attempt(
+    task: &Task,
+    kinds: &[Kind],
+    cores: usize,
+    lease: &Lease,
+    supervisor: &Supervisor,
+    latency: Duration,
+) -> Report {
     let kind = kinds.iter().find(|kind| kind.name == task.recipe.kind && kind.code == task.recipe.code);
     let kind = kind.ok_or("the program was rebuilt after this job was submitted: run again")?;
     let input = |key: &String| patiently(&lease.store.entries(), latency, || lease.find(key)).map(Arc::new);
     let entries: Option<Vec<_>> = task.input_keys.iter().map(input).collect();
     let entries =
         entries.ok_or("the node does not see an input: put the cache on a shared file system, or raise --latency")?;
-    let cores = std::env::var("SLURM_CPUS_PER_TASK").ok().and_then(|cores| cores.parse().ok()).unwrap_or(1);
-    let start = Instant::now();
-    let (_, ran) =
-        execute(kind, task, &entries, Allowance { cores, ..Allowance::of_this_machine() }, lease, supervisor)?;
-    Ok((ran, start.elapsed().as_secs_f64()))
+    let allowance = Allowance { cores, ..Allowance::of_this_machine() };
+    let Finished { ran, seconds, .. } = compute(kind, task, &entries, allowance, lease, supervisor)?;
+    Ok(Timing { ran, seconds })
 }
 
 /// Computes one job of the submission in `folder`.
-pub fn work(folder: &Path, job: usize, latency: Duration, kinds: &[Kind]) -> Result<(), Error> {
+pub fn work(folder: &Path, job: usize, latency: Duration, cores: usize, kinds: &[Kind]) -> Result<(), Error> {
     let path = tasks_file(folder, job);
     let unseen = || {
         Error::Failed(format!("{}: the node does not see it: put the cache on a shared file system", path.display()))
@@ -55,7 +61,7 @@ pub fn work(folder: &Path, job: usize, latency: Duration, kinds: &[Kind]) -> Res
     });
     for task in &tasks {
         eprintln!("{} {}", task.recipe.kind, task.key);
-        let report = compute(task, kinds, &lease, &supervisor, latency);
+        let report = attempt(task, kinds, cores, &lease, &supervisor, latency);
         if let Err(failure) = &report {
             eprintln!("{}\n{}", failure.log, failure.cause);
             // When Slurm ends a job, a child may hear of it first. That is no failure of the stage.

@@ -3,7 +3,8 @@
 //! It is written before the array is submitted, and the job's name is unique. So whenever a driver dies,
 //! the next one can find its jobs. Each file has one writer and appears by rename: no lock is needed.
 
-use crate::engine::execute::{Failure, Task};
+use super::system::BatchSystem;
+use crate::engine::stage::{Failure, Task};
 use crate::engine::store::files::{At, names_in, write_atomically};
 use crate::engine::store::{Lease, Store};
 use crate::text::shell_word;
@@ -23,8 +24,14 @@ pub struct Submission {
     pub jobs: Vec<Vec<String>>,
 }
 
-/// What a worker reports of one task: whether it computed it and in how many seconds.
-pub type Report = Result<(bool, f64), Failure>;
+/// What a worker says of a task that has its entry.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Timing {
+    pub ran: bool,
+    pub seconds: f64,
+}
+
+pub type Report = Result<Timing, Failure>;
 
 pub fn root(store: &Store) -> PathBuf {
     store.root.join("slurm-v1")
@@ -44,7 +51,12 @@ pub fn read_json<T: serde::de::DeserializeOwned>(path: &Path) -> Option<T> {
 
 impl Submission {
     /// Writes a new one, and returns its name.
-    pub fn create(lease: &Lease, jobs: &[Vec<Arc<Task>>], latency: f64) -> io::Result<String> {
+    pub fn create(
+        lease: &Lease,
+        jobs: &[Vec<Arc<Task>>],
+        system: &dyn BatchSystem,
+        latency: f64,
+    ) -> io::Result<String> {
         let root = root(&lease.store);
         let folder = std::fs::create_dir_all(&root)
             .and_then(|()| tempfile::Builder::new().prefix(PREFIX).rand_bytes(16).tempdir_in(&root))
@@ -52,9 +64,10 @@ impl Submission {
         for (job, tasks) in jobs.iter().enumerate() {
             write_atomically(&tasks_file(folder.path(), job), &serde_json::to_vec(tasks)?)?;
         }
-        let [program, place] =
-            [&std::env::current_exe()?, folder.path()].map(|path| shell_word(&path.to_string_lossy()));
-        let script = format!("#!/bin/sh\nexec {program} worker {place} \"${{SLURM_ARRAY_TASK_ID:-0}}\" {latency}\n");
+        let program = shell_word(&std::env::current_exe()?.to_string_lossy());
+        let here = shell_word(&folder.path().to_string_lossy());
+        let [place, cores] = system.place_and_cores();
+        let script = format!("#!/bin/sh\nexec {program} worker {here} \"{place}\" {latency} \"{cores}\"\n");
         write_atomically(&folder.path().join("job.sh"), script.as_bytes())?;
         let jobs = jobs.iter().map(|tasks| tasks.iter().map(|task| task.key.clone()).collect()).collect();
         write_atomically(&folder.path().join(INDEX), &serde_json::to_vec(&Self { owner: lease.name.clone(), jobs })?)?;

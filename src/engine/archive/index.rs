@@ -1,0 +1,54 @@
+//! `data/harness.json`: every instance, with its recipe and its outputs.
+
+use crate::engine::run::Build;
+use crate::engine::stage::{Point, Recipe};
+use crate::engine::store::{Outputs, files};
+use serde::{Deserialize, Serialize};
+use std::path::Path;
+
+pub const FORMAT: u32 = 1;
+
+pub const INDEX: &str = "harness.json";
+
+/// `data/harness.json`
+#[derive(Serialize, Deserialize)]
+pub struct Index {
+    pub format: u32,
+    pub name: String,
+    /// The file's name in `experiment/`.
+    pub experiment: String,
+    pub overrides: Vec<String>,
+    pub build: Build,
+    /// Each after its inputs.
+    pub instances: Vec<Archived>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Archived {
+    pub stage: String,
+    pub point: Point,
+    pub key: String,
+    pub recipe: Recipe,
+    /// The place in `instances` of each of the recipe's inputs.
+    pub inputs: Vec<usize>,
+    /// The files in `stages/<key>/`.
+    pub outputs: Outputs,
+}
+
+pub fn read_index(path: &Path) -> Result<Index, String> {
+    let value: serde_json::Value = serde_json::from_slice(&std::fs::read(path).map_err(|error| error.to_string())?)
+        .map_err(|error| error.to_string())?;
+    if value["format"] != FORMAT {
+        return Err(format!(
+            "the archive has format {}, and this release reads format {FORMAT}: upgrade harness",
+            value["format"]
+        ));
+    }
+    let index: Index = serde_json::from_value(value).map_err(|error| error.to_string())?;
+    let names = index
+        .instances
+        .iter()
+        .flat_map(|archived| archived.outputs.keys().chain(archived.recipe.files.keys()).chain([&archived.key]));
+    names.chain([&index.experiment]).try_for_each(|name| files::check_relative(name))?;
+    Ok(index)
+}

@@ -1,0 +1,56 @@
+//! Packing a finished run.
+
+use super::index::{Archived, FORMAT, INDEX, Index};
+use super::{bag, ro_crate};
+use crate::engine::error::Error;
+use crate::engine::plan::Plan;
+use crate::engine::run::publish::{Content, Folder};
+use crate::engine::run::{Build, LOCK_FILE, State};
+use crate::engine::store::files::{At, hash};
+use std::path::Path;
+/// Writes the archive of a run in which every instance succeeded.
+pub fn write(path: &Path, plan: &Plan, states: &[State], report: &Folder) -> Result<(), Error> {
+    let mut payload: Folder =
+        report.iter().map(|(name, content)| (format!("report/{name}"), content.clone())).collect();
+    let mut instances = Vec::new();
+    for (index, state) in states.iter().enumerate() {
+        let unfinished =
+            || Error::Failed(format!("nothing was archived, since {} has no sound result", plan.label(index)));
+        let (task, entry) =
+            state.task.as_ref().zip(state.entry.as_ref()).filter(|_| state.is_sound()).ok_or_else(unfinished)?;
+        payload.extend(
+            entry
+                .outputs
+                .keys()
+                .map(|name| (format!("stages/{}/{name}", task.key), Content::Output(entry.clone(), name.clone()))),
+        );
+        instances.push(Archived {
+            stage: plan.stage_of(index).name.clone(),
+            point: plan.instances[index].point.clone(),
+            key: task.key.clone(),
+            recipe: task.recipe.clone(),
+            inputs: plan.named_inputs(index).iter().map(|input| input.instance).collect(),
+            outputs: entry.outputs.clone(),
+        });
+    }
+    for (name, declared) in &plan.files {
+        let source = plan.source.folder().join(name);
+        let bytes = std::fs::read(&source).at(&source)?;
+        if hash(&bytes) != declared.hash {
+            return Err(Error::Failed(format!("{} changed during the run: archive again", source.display())));
+        }
+        payload.insert(format!("experiment/{name}"), Content::Bytes(bytes));
+    }
+    // Named after the experiment, so that renaming the file leaves the archive as it was.
+    let name = plan.experiment.name.clone();
+    let overrides = plan.source.overrides.clone();
+    let mut names = (0..).map(|taken| format!("{name}{}.yaml", "_".repeat(taken)));
+    let experiment = names.find(|name| !plan.files.contains_key(name)).unwrap_or_default();
+    payload.insert(format!("experiment/{experiment}"), Content::Bytes(plan.source.bytes.clone()));
+    payload.insert("Cargo.lock".into(), Content::Bytes(LOCK_FILE.into()));
+    let index = Index { format: FORMAT, name, experiment, overrides, build: Build::current(), instances };
+    payload.insert(INDEX.into(), Content::Bytes(serde_json::to_vec_pretty(&index).map_err(std::io::Error::from)?));
+    let metadata = ro_crate::metadata(&plan.experiment, &index, &payload);
+    payload.insert(ro_crate::FILE.into(), Content::Bytes(format!("{metadata:#}\n").into()));
+    Ok(bag::pack(path, &payload, plan.experiment.title.as_ref().unwrap_or(&index.name))?)
+}

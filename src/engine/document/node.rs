@@ -1,0 +1,135 @@
+//! YAML as a tree in which every node knows its place.
+
+use super::place::{Flaw, Place};
+use crate::text;
+use serde_json::Value as Json;
+use std::sync::Arc;
+
+pub const MAX_DEPTH: usize = 64;
+/// The most that a value may weigh once aliases and parameters are expanded.
+const MAX_WEIGHT: usize = 2_000_000;
+
+#[derive(Clone, Debug)]
+pub enum Shape {
+    /// Scalars stay text until a type is asked of them. A quoted one is not `plain`.
+    Scalar {
+        text: Arc<str>,
+        plain: bool,
+    },
+    List(Arc<[Node]>),
+    Map(Arc<[(Node, Node)]>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub value: Shape,
+    pub place: Place,
+    /// One for each node below, and for each 16 bytes of text.
+    weight: usize,
+    depth: usize,
+}
+
+impl Node {
+    pub fn new(value: Shape, place: Place) -> Result<Self, Flaw> {
+        let own = if let Shape::Scalar { text, .. } = &value { 1 + text.len() / 16 } else { 1 };
+        let children: Vec<&Node> = match &value {
+            Shape::Scalar { .. } => Vec::new(),
+            Shape::List(items) => items.iter().collect(),
+            Shape::Map(entries) => entries.iter().flat_map(|(key, value)| [key, value]).collect(),
+        };
+        let weight = own + children.iter().map(|child| child.weight).sum::<usize>();
+        let depth = children.iter().map(|child| child.depth + 1).max().unwrap_or(0);
+
+        if weight > MAX_WEIGHT {
+            return Err(place
+                .flaw(format!("this expands, through aliases or parameters, past the limit of {MAX_WEIGHT} values")));
+        }
+        if depth > MAX_DEPTH {
+            return Err(too_deep(place));
+        }
+        Ok(Self { value, place, weight, depth })
+    }
+
+    pub fn plain(text: &str, place: Place) -> Self {
+        Self { value: Shape::Scalar { text: text.into(), plain: true }, place, weight: 1, depth: 0 }
+    }
+
+    pub fn weight(&self) -> usize {
+        self.weight
+    }
+
+    pub fn text(&self) -> Option<&str> {
+        if let Shape::Scalar { text, .. } = &self.value { Some(text) } else { None }
+    }
+
+    pub fn is_null(&self) -> bool {
+        matches!(&self.value, Shape::Scalar { text, plain: true } if ["", "~", "null", "Null", "NULL"].contains(&&**text))
+    }
+
+    /// A list's items. Any other value counts as a list of one, and null as a list of none.
+    pub fn items(&self) -> &[Node] {
+        match &self.value {
+            Shape::List(items) => items,
+            _ if self.is_null() => &[],
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// A mapping's (name, key, value).
+    pub fn entries(&self) -> impl Iterator<Item = (&str, &Node, &Node)> {
+        let entries = if let Shape::Map(entries) = &self.value { &entries[..] } else { &[] };
+        entries.iter().map(|(key, value)| (key.text().unwrap_or(""), key, value))
+    }
+
+    /// A mapping's value by key, in any letter case, or a list's item by number.
+    pub fn get(&self, step: &str) -> Option<&Node> {
+        let by_key = self
+            .entries()
+            .find(|entry| entry.0 == step)
+            .or_else(|| self.entries().find(|entry| entry.0.eq_ignore_ascii_case(step)));
+        by_key.map(|entry| entry.2).or_else(|| self.items().get(step.parse::<usize>().ok()?))
+    }
+
+    /// The same, or null.
+    pub fn field(&self, key: &str) -> Node {
+        self.get(key).cloned().unwrap_or_else(|| Self::plain("", self.place))
+    }
+
+    /// The place of the deepest node along a dotted path.
+    pub fn place_of(&self, path: &str) -> Place {
+        path.split('.')
+            .scan(self, |node, step| node.get(step).inspect(|next| *node = next))
+            .last()
+            .unwrap_or(self)
+            .place
+    }
+
+    /// The value with one spelling for each number. Quoted text counts as a number only if it is that spelling.
+    pub fn json(&self) -> Json {
+        match &self.value {
+            _ if self.is_null() => Json::Null,
+            Shape::List(items) => items.iter().map(Self::json).collect(),
+            Shape::Map(_) => Json::Object(self.entries().map(|(key, _, value)| (key.into(), value.json())).collect()),
+            Shape::Scalar { text, plain } => {
+                let typed = match &**text {
+                    "true" | "True" | "TRUE" => Some(true.into()),
+                    "false" | "False" | "FALSE" => Some(false.into()),
+                    digits if digits.len() > 18 && digits.bytes().all(|b| b.is_ascii_digit()) => None,
+                    other => other.parse::<i64>().map(Json::from).ok().or_else(|| {
+                        let number = text::number(other).filter(|x| x.is_finite())?;
+                        Some(if number.fract() == 0.0 && number.abs() < 9e15 {
+                            (number as i64).into()
+                        } else {
+                            number.into()
+                        })
+                    }),
+                };
+                typed.filter(|typed| *plain || text::flow(typed) == **text).unwrap_or_else(|| (**text).into())
+            }
+        }
+    }
+}
+
+pub fn too_deep(place: Place) -> Flaw {
+    place.flaw(format!("values may nest at most {MAX_DEPTH} deep"))
+}

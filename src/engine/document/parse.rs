@@ -1,0 +1,101 @@
+//! YAML text → nodes, with anchors and merge keys resolved.
+
+use super::node::{MAX_DEPTH, Node, Shape, too_deep};
+use super::place::{Flaw, Place};
+use saphyr_parser::Event;
+use saphyr_parser::Parser;
+use saphyr_parser::{Marker, ScalarStyle};
+use std::collections::{HashMap, HashSet};
+/// A mapping from alternating keys and values. Its own keys win over those that `<<` merges in.
+fn mapping(nodes: Vec<Node>) -> Result<Shape, Flaw> {
+    let mut entries = Vec::new();
+    let mut merged = Vec::new();
+    let mut seen = HashMap::new();
+    for [key, value] in nodes.as_chunks().0 {
+        let name = key.text().ok_or_else(|| key.place.flaw("a key must be plain text"))?;
+        if let Some(first) = seen.insert(name, key.place.line) {
+            return Err(key.place.flaw(format!("duplicate key `{name}`: it is also on line {first}")));
+        }
+        if name != "<<" {
+            entries.push((key.clone(), value.clone()));
+        } else if value.items().iter().all(|item| matches!(item.value, Shape::Map(_))) {
+            merged.extend(value.items().iter().flat_map(Node::entries));
+        } else {
+            return Err(value.place.flaw("`<<` merges a mapping, or a list of mappings"));
+        }
+    }
+    let mut taken: HashSet<&str> = seen.into_keys().collect();
+    entries.extend(
+        merged.into_iter().filter(|entry| taken.insert(entry.0)).map(|(_, key, value)| (key.clone(), value.clone())),
+    );
+    Ok(Shape::Map(entries.into()))
+}
+
+/// Parses one document. If `instead` is given, every node takes that place.
+pub fn parse(text: &str, instead: Option<Place>) -> Result<Node, Flaw> {
+    let place = |marker: &Marker| {
+        instead.unwrap_or(Place { line: marker.line().max(1), column: marker.col() + 1, overridden: false })
+    };
+    let mut open = Vec::<(Vec<Node>, usize, Place)>::new();
+    let mut anchors = HashMap::<usize, Node>::new();
+    let mut root = None::<Node>;
+    for event in Parser::new_from_str(text) {
+        let (event, span) = event.map_err(|error| {
+            let here = place(error.marker());
+            let tabbed = |line: &usize| {
+                text.lines().nth(line - 1).is_some_and(|line| line.trim_start_matches(' ').starts_with('\t'))
+            };
+            match (here.line..=here.line + 1).find(tabbed) {
+                Some(line) if instead.is_none() => {
+                    Place { line, column: 1, ..here }.flaw("this line is indented with a tab: YAML needs spaces")
+                }
+                _ => here.flaw(format!("not valid YAML: {}", error.info())),
+            }
+        })?;
+        let here = place(&span.start);
+        let (node, anchor) = match event {
+            Event::Scalar(text, ..) if text.contains('\u{fffd}') => {
+                return Err(here.flaw("this text is not UTF-8, and its code page is unknown: save the file as UTF-8"));
+            }
+            Event::Scalar(text, style, anchor, tag) => {
+                let plain = style == ScalarStyle::Plain && tag.is_none_or(|tag| tag.suffix != "str");
+                (Node::new(Shape::Scalar { text: text.into(), plain }, here)?, anchor)
+            }
+            Event::Alias(anchor) => (
+                anchors
+                    .get(&anchor)
+                    .cloned()
+                    .ok_or_else(|| here.flaw("an alias cannot stand inside its own anchor"))?,
+                0,
+            ),
+            Event::SequenceStart(..) | Event::MappingStart(..) if open.len() >= MAX_DEPTH => {
+                return Err(too_deep(here));
+            }
+            Event::SequenceStart(anchor, _) | Event::MappingStart(anchor, _) => {
+                open.push((Vec::new(), anchor, here));
+                continue;
+            }
+            Event::SequenceEnd | Event::MappingEnd => {
+                let Some((nodes, anchor, start)) = open.pop() else { continue };
+                (
+                    Node::new(
+                        if event == Event::SequenceEnd { Shape::List(nodes.into()) } else { mapping(nodes)? },
+                        start,
+                    )?,
+                    anchor,
+                )
+            }
+            _ => continue,
+        };
+        if anchor > 0 {
+            anchors.insert(anchor, node.clone());
+        }
+        match open.last_mut() {
+            Some((siblings, ..)) => siblings.push(node),
+            None if root.is_none() => root = Some(node),
+            None if node.is_null() => {}
+            None => return Err(node.place.flaw("a second YAML document starts here: a file holds one experiment")),
+        }
+    }
+    Ok(root.unwrap_or_else(|| Node::plain("", place(&Marker::new(0, 1, 0)))))
+}

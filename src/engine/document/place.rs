@@ -1,0 +1,24 @@
+//! Where in a file something stands, and what is wrong there.
+
+/// A line and a column, from 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Place {
+    pub line: usize,
+    pub column: usize,
+    /// The value there was replaced with `--set`.
+    pub overridden: bool,
+}
+
+impl Place {
+    pub fn flaw(self, cause: impl Into<String>) -> Flaw {
+        Flaw { place: Some(self), cause: cause.into() }
+    }
+}
+
+/// What is wrong, and where if that is known yet.
+#[derive(Debug, thiserror::Error)]
+#[error("{cause}")]
+pub struct Flaw {
+    pub place: Option<Place>,
+    pub cause: String,
+}

@@ -1,0 +1,60 @@
+//! The few things that a batch system must do.
+
+use crate::engine::plan::Resources;
+use std::collections::HashMap;
+use std::path::Path;
+
+#[derive(Debug, thiserror::Error)]
+pub enum BatchError {
+    /// The controller did not answer. A request may have arrived all the same.
+    #[error("{0}")]
+    Silent(String),
+    /// It takes no more of this user's jobs for now.
+    #[error("{0}")]
+    Full(String),
+    #[error("{0}")]
+    Refused(String),
+}
+
+/// A submission's name, and a place in its array.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct JobId {
+    pub name: String,
+    pub place: usize,
+}
+
+#[derive(Clone)]
+pub enum JobState {
+    /// It waits, or runs.
+    Active,
+    /// Its processes are being ended.
+    Ending,
+    Completed,
+    /// It was stopped, in the state that the system names.
+    CutShort(String),
+}
+
+/// Each job that the controller remembers.
+pub type Queue = HashMap<JobId, JobState>;
+
+/// Jobs that each run `job.sh` in `folder`, and write to `<place>.log` there.
+pub struct Request<'a> {
+    pub folder: &'a Path,
+    pub name: &'a str,
+    pub jobs: usize,
+    /// For each job.
+    pub resources: Resources,
+}
+
+pub trait BatchSystem {
+    /// For messages.
+    fn name(&self) -> &'static str;
+    /// Shell words for a job's place in its array, and for the cores that it was given.
+    fn place_and_cores(&self) -> [&'static str; 2];
+    /// The most jobs in one submission.
+    fn array_limit(&self) -> usize;
+    /// Returns the id by which a person can find it.
+    fn submit(&mut self, request: &Request) -> Result<String, BatchError>;
+    fn queue(&self, names: &[&str]) -> Result<Queue, BatchError>;
+    fn cancel(&self, name: &str) -> Result<(), BatchError>;
+}

@@ -1,0 +1,88 @@
+//! What a kind sees of its instance's surroundings while the plan is made.
+
+use crate::engine::document::Node;
+use serde_json::Value;
+
+/// What is wrong with a stage's parameters.
+pub struct Objection {
+    /// A dotted path below `with`; empty for the stage as a whole.
+    pub path: String,
+    pub cause: String,
+}
+
+impl Objection {
+    pub fn new(path: &str, cause: impl ToString) -> Self {
+        Self { path: path.into(), cause: cause.to_string() }
+    }
+}
+
+/// An instance that is already planned.
+pub struct Planned<'a> {
+    pub stage: &'a str,
+    pub kind: &'static str,
+    pub params: &'a Value,
+    pub inputs: &'a [usize],
+}
+
+/// The plan so far, and the names that the next instance can use.
+pub trait Surroundings {
+    fn planned(&self, instance: usize) -> Planned<'_>;
+    /// A parameter or sweep value.
+    fn variable(&self, name: &str) -> Option<&Node>;
+    /// The instance's sweep axes.
+    fn axes(&self) -> Vec<&str>;
+}
+
+/// A kind, as other kinds know it.
+pub trait Named: serde::de::DeserializeOwned {
+    const NAME: &'static str;
+}
+
+pub struct Context<'a> {
+    pub surroundings: &'a dyn Surroundings,
+    pub inputs: &'a [usize],
+}
+
+impl Context<'_> {
+    pub fn inputs(&self) -> impl Iterator<Item = Planned<'_>> {
+        self.inputs.iter().map(|&input| self.surroundings.planned(input))
+    }
+
+    fn inputs_of_kind(&self, kind: &str) -> Vec<usize> {
+        self.inputs.iter().copied().filter(|&input| self.surroundings.planned(input).kind == kind).collect()
+    }
+
+    /// The parameters of the one input of kind `K`, if there is one.
+    pub fn optional<K: Named>(&self) -> Result<Option<K>, Objection> {
+        match self.inputs_of_kind(K::NAME)[..] {
+            [] => Ok(None),
+            [one] => {
+                self.check_lineage(one)?;
+                let params = self.surroundings.planned(one).params;
+                K::deserialize(params).map(Some).map_err(|error| Objection::new("", error))
+            }
+            ref many => {
+                Err(Objection::new("", format!("this stage takes one `{}` input, and has {}", K::NAME, many.len())))
+            }
+        }
+    }
+
+    pub fn one<K: Named>(&self) -> Result<K, Objection> {
+        self.optional()?
+            .ok_or_else(|| Objection::new("", format!("this stage needs a `{}` stage: add one to `needs`", K::NAME)))
+    }
+
+    /// An input must have been made from the same inputs that this stage has, kind for kind.
+    fn check_lineage(&self, input: usize) -> Result<(), Objection> {
+        let input = self.surroundings.planned(input);
+        for &theirs in input.inputs {
+            let above = self.surroundings.planned(theirs);
+            if self.inputs_of_kind(above.kind).iter().any(|&ours| ours != theirs) {
+                let cause =
+                    format!("`{}` was made from `{}`, so this stage must need that one too", input.stage, above.stage);
+                return Err(Objection::new("", cause));
+            }
+        }
+        input.inputs.iter().try_for_each(|&above| self.check_lineage(above))
+    }
+}

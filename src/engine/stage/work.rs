@@ -1,0 +1,45 @@
+//! What an instance is given to compute with.
+
+use super::allowance::Allowance;
+use super::failure::Failure;
+use super::process::Supervisor;
+use super::recipe::{Ingredient, Recipe};
+use crate::engine::store::{Entry, Lease, Staged};
+use serde::{Deserialize, Serialize};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// All that is needed to compute an instance, without the experiment file.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Task {
+    pub key: String,
+    pub recipe: Recipe,
+    /// The key of each of the recipe's inputs.
+    pub input_keys: Vec<String>,
+    /// Where the declared files are.
+    pub folder: PathBuf,
+    /// Compute it even if it is cached.
+    pub force: bool,
+    pub time_limit: Option<std::time::Duration>,
+}
+
+/// A stage's view of its inputs, and the place for its outputs.
+pub struct Work<'a> {
+    pub task: &'a Task,
+    pub allowance: Allowance,
+    pub lease: &'a Lease,
+    pub supervisor: &'a Supervisor,
+    pub outputs: Staged,
+    pub entries: &'a [Arc<Entry>],
+}
+
+impl<'a> Work<'a> {
+    pub fn inputs(&self) -> impl Iterator<Item = (&'a Ingredient, &'a Entry)> + use<'a> {
+        self.task.recipe.inputs.iter().zip(self.entries.iter().map(Arc::as_ref))
+    }
+
+    /// The first input with this name.
+    pub fn input(&self, name: &str) -> Result<&'a Entry, Failure> {
+        Ok(self.inputs().find(|(input, _)| input.name == name).ok_or_else(|| format!("there is no `{name}` input"))?.1)
+    }
+}
