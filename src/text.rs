@@ -2,24 +2,35 @@
 
 use serde_json::Value;
 
+/// Why bytes are no text that can be read.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+pub enum NotText {
+    #[error("the file starts as UTF-16 but is cut short or damaged")]
+    BrokenUtf16,
+    #[error("the file is UTF-32: save it as UTF-8")]
+    Utf32,
+    #[error("the file is not text")]
+    Binary,
+}
+
 /// Decodes UTF-8, UTF-16 or Latin-1, drops a byte-order mark, and ends every line with `\n`.
 ///
 /// Bytes that are not UTF-8 become U+FFFD, so that a reader can allow them in comments and titles
 /// and refuse them where their code page would matter.
-pub fn decode(bytes: &[u8]) -> Result<String, String> {
+pub fn decode(bytes: &[u8]) -> Result<String, NotText> {
     let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
         let (pairs, rest) = bytes.as_chunks::<2>();
         let text = String::from_utf16(&pairs.iter().map(|&pair| unit(pair)).collect::<Vec<_>>()).ok();
-        text.filter(|_| rest.is_empty()).ok_or("the file starts as UTF-16 but is cut short or damaged")
+        text.filter(|_| rest.is_empty()).ok_or(NotText::BrokenUtf16)
     };
     let text = match bytes {
-        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => return Err("the file is UTF-32: save it as UTF-8".into()),
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => return Err(NotText::Utf32),
         [0xFF, 0xFE, ..] | [1..=0xFF, 0, ..] => utf16(bytes, u16::from_le_bytes)?,
         [0xFE, 0xFF, ..] | [0, 1..=0xFF, ..] => utf16(bytes, u16::from_be_bytes)?,
         _ => String::from_utf8_lossy(bytes).into_owned(),
     };
     if text.contains('\0') {
-        return Err("the file is not text".into());
+        return Err(NotText::Binary);
     }
     // Old DOS tools end a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
@@ -88,6 +99,11 @@ pub fn size(bytes: u64) -> String {
 /// Text with control characters replaced, so that it cannot steer a terminal.
 pub fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
+}
+
+/// The start of a user's text, for a message.
+pub fn excerpt(text: &str) -> String {
+    printable(&text.chars().take(60).collect::<String>())
 }
 
 /// A value as a person would write it in YAML. A mapping with a `label` goes by that.

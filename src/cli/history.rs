@@ -46,10 +46,7 @@ pub fn log(experiment: Option<&str>, store: &Store) -> Result<(), Error> {
         }
     }
     rows.sort_by_key(|(time, _)| *time);
-    let mut table = Table::default();
-    for (_, row) in rows {
-        table.append(row);
-    }
+    let table = Table::stack(&rows.into_iter().map(|(_, row)| row).collect::<Vec<_>>());
     print(if table.rows() == 0 { "no runs are recorded\n".into() } else { table.to_text() })
 }
 

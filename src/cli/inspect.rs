@@ -5,6 +5,7 @@ use super::output::{counted, print, tame};
 use crate::engine::Error;
 use crate::engine::document::units::Bytes;
 use crate::engine::run::survey;
+use crate::engine::stage::Failure;
 use crate::engine::stage::log_tail;
 use crate::engine::store::files::write_atomically;
 use crate::engine::store::{Entry, LOG};
@@ -97,12 +98,14 @@ pub fn show(flags: &ShowFlags) -> Result<(), Error> {
                 .collect::<String>(),
         );
     }
-    let mut all = Table::default();
+    let mut parts = Vec::new();
     for (index, entry) in entries {
-        let table = stored_table(entry, flags.table.as_deref())
-            .map_err(|cause| Error::Input(format!("{}: stage {}: {cause}", flags.input.file.display(), stage.name)))?;
-        all.append(table.at_point(&plan.instances[index].point));
+        let table = stored_table(entry, flags.table.as_deref()).map_err(|Failure { cause, .. }| {
+            Error::Input(format!("{}: stage {}: {cause}", flags.input.file.display(), stage.name))
+        })?;
+        parts.push(table.at_point(&plan.instances[index].point));
     }
+    let all = Table::stack(&parts);
     match &flags.csv {
         None => print(all.to_text()),
         Some(path) if path.as_os_str() == "-" => print(all.to_csv()),

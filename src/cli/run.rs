@@ -12,8 +12,10 @@ use crate::engine::run::{History, Options, Record, State, Status, admit, explain
 use crate::engine::stage::{Allowance, Supervisor};
 use crate::engine::store::Lease;
 use crate::engine::{Error, archive};
+use crate::report::Body;
+use crate::report::Exhibit;
 use crate::stages::page;
-use crate::table::{Cell, Table};
+use crate::table::{Column, Table};
 use serde_json::{Value, json};
 use std::path::Path;
 use std::sync::Arc;
@@ -161,16 +163,11 @@ fn troubles(plan: &Plan, states: &[State]) -> Vec<String> {
 /// The report's short tables. One of a single row is turned on its side.
 fn key_results(plan: &Plan, states: &[State]) -> Result<String, Error> {
     let mut text = String::new();
-    for (title, table) in page::exhibits(plan, states)?
-        .into_iter()
-        .filter_map(|exhibit| Some((exhibit.title, exhibit.body.err()?)))
-        .take(SHOWN)
-    {
+    let exhibits = page::exhibits(plan, states)?.into_iter();
+    for Exhibit { title, body, .. } in exhibits.filter(|exhibit| !exhibit.body.is_figure()).take(SHOWN) {
+        let Body::Table(table) = body else { continue };
         text += &match table.rows() {
-            1 => Table::default()
-                .with(&title, table.columns.iter().map(|column| column.name.as_str()))
-                .with("", table.row(0, Cell::short).iter().map(String::as_str))
-                .to_text(),
+            1 => Table::default().with(&title, table.names()).with("", table.row(0, Column::short)).to_text(),
             0..=SHOWN => format!("{title}\n{}", table.to_text()),
             rows => format!("{title}: {rows} rows, in the report\n"),
         };

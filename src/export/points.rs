@@ -30,11 +30,14 @@ impl Points {
         };
         let bytes = bytes.map_err(|error| FileError::new(path, error))?;
         let points = match &bytes[..] {
-            [b'P', b'A', b'R', b'1', ..] => {
-                Table::from_parquet(bytes).and_then(|table| Self::from_table(&table)).map_err(|cause| (None, cause))
-            }
+            [b'P', b'A', b'R', b'1', ..] => Table::from_parquet(bytes)
+                .map_err(|error| error.to_string())
+                .and_then(|table| Self::from_table(&table))
+                .map_err(|cause| (None, cause)),
             [b'P', b'K', 3, 4, ..] => Err((None, "this is a workbook or a zip file: save the points as CSV".into())),
-            _ => text::decode(&bytes).map_err(|cause| (None, cause)).and_then(|text| Self::from_text(&text)),
+            _ => {
+                text::decode(&bytes).map_err(|cause| (None, cause.to_string())).and_then(|text| Self::from_text(&text))
+            }
         };
         points.map_err(|(line, cause)| {
             FileError(format!("{}{}: {cause}", path.display(), line.map(|line| format!(":{line}")).unwrap_or_default()))
@@ -47,11 +50,11 @@ impl Points {
     }
 
     fn from_table(table: &Table) -> Result<Self, String> {
-        let names: Vec<String> = table.columns.iter().map(|column| column.name.clone()).collect();
-        let [x, y, z] = axis_columns(&names)?.ok_or_else(|| no_axes(&names))?.map(|k| &table.columns[k].cells);
+        let names: Vec<String> = table.names().map(Into::into).collect();
+        let columns: Vec<_> = table.columns().collect();
+        let [x, y, z] = axis_columns(&names)?.ok_or_else(|| no_axes(&names))?.map(|k| &columns[k]);
         let point = |row: usize| {
-            let point = [x, y, z]
-                .map(|cells| cells[row].number().or_else(|| text::number(&cells[row].exact())).unwrap_or(f64::NAN));
+            let point = [x, y, z].map(|column| column.number(row).unwrap_or(f64::NAN));
             point
                 .iter()
                 .all(|x| x.is_finite())

@@ -7,6 +7,7 @@ use crate::spectral::Modes;
 use crate::spectral::matrix::largest;
 use crate::table::{Table, Tolerance};
 use serde::{Deserialize, Serialize};
+use std::error::Error;
 use std::path::Path;
 
 const VERSION: u32 = 1;
@@ -80,7 +81,7 @@ pub fn exterior_tolerance(gluing: &Gluing, shell: Shell, k: usize) -> Tolerance 
     }
 }
 
-fn from_table(table: &Table) -> Result<Solution, String> {
+fn from_table(table: &Table) -> Result<Solution, Box<dyn Error>> {
     let text = table.metadata.get(KEY).ok_or("not a solution file: `harness run` writes one as solution.parquet")?;
     let damaged = |cause: &dyn std::fmt::Display| format!("the solution is damaged ({cause})");
     let fields: serde_json::Value = serde_json::from_str(text).map_err(|error| damaged(&error))?;
@@ -88,7 +89,8 @@ fn from_table(table: &Table) -> Result<Solution, String> {
         return Err(format!(
             "the solution has format {}, and this release reads format {VERSION}: upgrade harness",
             fields["version"]
-        ));
+        )
+        .into());
     }
     let coefficients = table.numbers("coefficient")?;
     let mut exterior = [0.0; 4];
@@ -96,12 +98,12 @@ fn from_table(table: &Table) -> Result<Solution, String> {
         *value = table.numbers(name)?.first().copied().unwrap_or(f64::NAN);
     }
     if table.metadata.get(CHECKSUM) != Some(&checksum(text, exterior, &coefficients)) {
-        return Err(damaged(&"its numbers do not match its checksum"));
+        return Err(damaged(&"its numbers do not match its checksum").into());
     }
     let found: Description = serde_json::from_value(fields).map_err(|error| damaged(&error))?;
     let modes = if found.axisymmetric { Modes::axial } else { Modes::full }(found.angular.min(MAX_ANGULAR));
     if !(1..=MAX_RADIAL).contains(&found.radial) || coefficients.len() != found.radial * modes.count() {
-        return Err(damaged(&"its band-limits do not match its rows"));
+        return Err(damaged(&"its band-limits do not match its rows").into());
     }
     let [delta_mass, centre @ ..] = exterior;
     let gluing = Gluing::new(found.interior, found.blend_order)
@@ -115,17 +117,12 @@ fn from_table(table: &Table) -> Result<Solution, String> {
 
 /// Reads a `solution.parquet` of this release or any earlier one.
 pub fn read_solution(path: impl AsRef<Path>) -> Result<Solution, FileError> {
-    let bytes = std::fs::read(&path).map_err(|error| error.to_string());
-    bytes
-        .and_then(Table::from_parquet)
-        .and_then(|table| from_table(&table))
-        .map_err(|cause| FileError::new(path.as_ref(), cause))
+    let read = || from_table(&Table::from_parquet(std::fs::read(&path)?)?);
+    read().map_err(|cause| FileError::new(path.as_ref(), cause))
 }
 
 /// Writes a file that [`read_solution`], `harness eval` and the C interface can open.
 pub fn write_solution(path: impl AsRef<Path>, solution: &Solution) -> Result<(), FileError> {
-    let bytes = solution_table(solution, 0.0).to_parquet();
-    bytes
-        .and_then(|bytes| std::fs::write(&path, bytes).map_err(|error| error.to_string()))
-        .map_err(|cause| FileError::new(path.as_ref(), cause))
+    let bytes = solution_table(solution, 0.0).to_parquet().map_err(|cause| FileError::new(path.as_ref(), cause))?;
+    std::fs::write(&path, bytes).map_err(|cause| FileError::new(path.as_ref(), cause))
 }

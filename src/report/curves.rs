@@ -3,7 +3,7 @@
 use super::axis::Axis;
 use super::frame::{Area, Drawn, LINE_HEIGHT, PANEL_WIDTH, UNIT, framed, write};
 use super::panel::{Panel, Plotted};
-use crate::table::{Cell, Table};
+use crate::table::{Table, TableError};
 use plotters::element::{DashedPathElement, Polygon};
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
@@ -76,7 +76,7 @@ pub struct Curves<'a> {
 }
 
 /// What each row is called by these columns, and the distinct names in order. Bare numbers get their column's name.
-fn names(table: &Table, columns: &[String]) -> Result<(Vec<usize>, Vec<String>), String> {
+fn names(table: &Table, columns: &[String]) -> Result<(Vec<usize>, Vec<String>), TableError> {
     let keys = table.select(columns)?;
     let groups = table.groups(columns)?;
     let mut numbers = vec![0; table.rows()];
@@ -86,9 +86,12 @@ fn names(table: &Table, columns: &[String]) -> Result<(Vec<usize>, Vec<String>),
         }
     }
     let name = |rows: &Vec<usize>| {
-        let parts = keys.columns.iter().map(|column| match &column.cells[rows[0]] {
-            Cell::Text(text) => text.to_string(),
-            other => format!("{} = {}", column.name, other.short()),
+        let parts = keys.columns().map(|column| {
+            if column.is_text() {
+                column.exact(rows[0])
+            } else {
+                format!("{} = {}", column.name(), column.short(rows[0]))
+            }
         });
         parts.collect::<Vec<_>>().join(", ")
     };
@@ -96,7 +99,7 @@ fn names(table: &Table, columns: &[String]) -> Result<(Vec<usize>, Vec<String>),
 }
 
 impl<'a> Curves<'a> {
-    pub fn new(Plotted { panel, rows, marks }: &'a Plotted) -> Result<Self, String> {
+    pub fn new(Plotted { panel, rows, marks }: &'a Plotted) -> Result<Self, TableError> {
         let positions = panel.positions(rows)?;
         let dashed_by = Vec::from_iter(panel.dash.clone());
         let (group_of, groups) = names(rows, &panel.group)?;

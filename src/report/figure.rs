@@ -8,9 +8,8 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 /// Panels that have no rows are left out.
-pub fn draw(panels: &[Plotted]) -> Result<String, String> {
+pub fn draw(panels: &[Plotted]) -> Drawn<String> {
     draw_panels(&panels.iter().filter(|plotted| plotted.rows.rows() > 0).collect::<Vec<_>>())
-        .map_err(|error| error.to_string())
 }
 
 fn draw_panels(panels: &[&Plotted]) -> Drawn<String> {

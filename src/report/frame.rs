@@ -1,6 +1,7 @@
 //! A panel's title, axes and text.
 
 use super::axis::Axis;
+use super::error::DrawError;
 use super::panel::Panel;
 use crate::text::printable;
 use plotters::coord::Shift;
@@ -19,7 +20,7 @@ pub type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 
 pub type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<Axis, Axis>>;
 
-pub type Drawn<T = ()> = Result<T, Box<dyn std::error::Error>>;
+pub type Drawn<T = ()> = Result<T, DrawError>;
 
 pub fn font(size: i32) -> TextStyle<'static> {
     ("DejaVu Sans, Verdana, sans-serif", f64::from(size * UNIT) * 1.24).into_font().color(&BLACK)

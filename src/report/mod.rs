@@ -2,6 +2,7 @@
 
 mod axis;
 mod curves;
+mod error;
 mod escape;
 mod figure;
 mod formats;
@@ -12,7 +13,7 @@ mod page;
 mod panel;
 
 pub use figure::draw;
-pub use formats::pdf_and_png;
+pub use formats::{Printed, pdf_and_png};
 pub use graph::{GraphNode, graph_svg};
-pub use page::{Claim, Exhibit, Page, StageNote};
+pub use page::{Body, Claim, Exhibit, Page, StageNote};
 pub use panel::{Panel, Plotted};

@@ -2,19 +2,30 @@
 
 use super::escape::escape;
 use super::graph::{GraphNode, graph_svg};
-use crate::table::{Cell, Table};
+use crate::table::{Column, Table};
 use crate::text::percent_encoded;
 use base64::Engine;
 
 /// The most rows that the page shows of one table.
 const ROWS: usize = 200;
 
+pub enum Body {
+    /// As SVG.
+    Figure(Vec<u8>),
+    Table(Table),
+}
+
+impl Body {
+    pub fn is_figure(&self) -> bool {
+        matches!(self, Self::Figure(_))
+    }
+}
+
 /// A figure or a table, with where it came from.
 pub struct Exhibit {
     pub title: String,
     pub caption: String,
-    /// A figure's SVG, or else the table itself.
-    pub body: Result<Vec<u8>, Table>,
+    pub body: Body,
     /// Its files, relative to the page.
     pub files: Vec<String>,
     pub key: String,
@@ -68,8 +79,8 @@ fn table(table: &Table, class: &str) -> String {
             cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", escape(cell))).collect::<String>()
         )
     };
-    let head = row("th", table.columns.iter().map(|column| column.name.clone()).collect());
-    let body: String = (0..table.rows().min(ROWS)).map(|k| row("td", table.row(k, Cell::short))).collect();
+    let head = row("th", table.names().map(Into::into).collect());
+    let body: String = (0..table.rows().min(ROWS)).map(|k| row("td", table.row(k, Column::short))).collect();
     let rest =
         if table.rows() > ROWS { note(&format!("The first {ROWS} of {} rows.", table.rows())) } else { String::new() };
     format!("<div class=\"wide\"><table class=\"{class}\">\n<thead>{head}</thead>\n{body}</table></div>\n{rest}")
@@ -97,7 +108,7 @@ impl Page {
         let key = &key[..key.len().min(16)];
         let sources = note(&format!("{files}Key {key}, from the stages {stages}."));
         match body {
-            Ok(svg) => {
+            Body::Figure(svg) => {
                 let class = if svg.starts_with(b"<svg width=\"420\"") { "panel" } else { "panels" };
                 format!(
                     "<figure>{}<figcaption><b>{}.</b> {}</figcaption>\n{sources}</figure>\n",
@@ -106,7 +117,7 @@ impl Page {
                     escape(caption)
                 )
             }
-            Err(rows) => format!(
+            Body::Table(rows) => format!(
                 "<h3>{}</h3>\n<p>{}</p>\n{}{sources}",
                 escape(title),
                 escape(caption),
@@ -166,13 +177,20 @@ impl Page {
             let exhibits: String = self
                 .exhibits
                 .iter()
-                .filter(|exhibit| exhibit.body.is_ok() == figures)
+                .filter(|exhibit| exhibit.body.is_figure() == figures)
                 .map(|exhibit| self.exhibit(exhibit))
                 .collect();
-            html.extend((!exhibits.is_empty()).then(|| format!("<h2>{heading}</h2>\n{exhibits}")));
+            if !exhibits.is_empty() {
+                html += &format!("<h2>{heading}</h2>\n{exhibits}");
+            }
         }
-        html.extend((!self.claims.is_empty()).then(|| self.claims()));
-        html.extend((self.params.rows() > 0).then(|| format!("<h2>Parameters</h2>\n{}", table(&self.params, "plain"))));
+        if !self.claims.is_empty() {
+            html += &self.claims();
+        }
+        if self.params.rows() > 0 {
+            html += &format!("<h2>Parameters</h2>\n{}", table(&self.params, "plain"));
+        }
+
         let mut nodes = Vec::new();
         let mut stages = String::new();
         for (number, StageNote { node, shared, instances }) in self.stages.into_iter().enumerate() {

@@ -2,6 +2,7 @@
 
 use super::axis::Scale;
 use crate::table::Table;
+use crate::table::TableError;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -58,7 +59,7 @@ impl Panel {
     }
 
     /// Each row's place on the axes.
-    pub(super) fn positions(&self, table: &Table) -> Result<Vec<(f64, f64)>, String> {
+    pub(super) fn positions(&self, table: &Table) -> Result<Vec<(f64, f64)>, TableError> {
         let pairs = table.numbers(&self.x)?.into_iter().zip(table.numbers(&self.y)?);
         Ok(pairs.map(|(x, y)| (self.x_scale.position(x), self.y_scale.position(y))).collect())
     }

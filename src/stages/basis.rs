@@ -9,6 +9,7 @@ use crate::engine::store::Entry;
 use crate::formula::Symmetry;
 use crate::geometry::{self, Function, WeightTerms};
 use crate::spectral::Chebyshev;
+use crate::table::TableError;
 use crate::table::{Table, Tolerance};
 use crate::text;
 use schemars::JsonSchema;
@@ -151,7 +152,7 @@ fn rule_table(RadialRule { radii, measure, terms }: &RadialRule) -> Table {
     })
 }
 
-fn rule_from(table: &Table) -> Result<RadialRule, String> {
+fn rule_from(table: &Table) -> Result<RadialRule, TableError> {
     let orders = |name: &str| (0..5).map(|k| table.numbers(&format!("{name}_{k}"))).collect::<Result<Vec<_>, _>>();
     let weight = orders("weight")?;
     let envelope = orders("envelope")?;
@@ -208,11 +209,9 @@ impl StageKind for Basis {
             (terms.iter().fold(0.0, |most, n| n.max(most)) as usize * 3 / 2).next_multiple_of(8).min(MAX_DATA_TERMS),
         );
         for (name, function) in problem.radial_functions().into_iter().filter(|_| self.scheme == Scheme::Complex) {
-            let row = radii
-                .column("function")?
-                .cells
-                .iter()
-                .position(|cell| *cell == name.into())
+            let functions = radii.column("function")?;
+            let row = (0..radii.rows())
+                .find(|&row| functions.exact(row) == name)
                 .ok_or("the radius stage saw other functions")?;
             // Twice n_σ takes a geometric series from σ to σ².
             let series = function

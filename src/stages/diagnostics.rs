@@ -122,7 +122,7 @@ pub fn maps(outcome: &Outcome, slices: &[Slice], count: usize) -> Table {
 }
 
 pub fn decay(outcome: &Outcome) -> Table {
-    let mut table = Table::default();
+    let mut parts = Vec::new();
     for Decay { quantity, by_n, by_l } in deform::decay(&outcome.problem, &outcome.potential) {
         let (quantity, metric) =
             quantity.strip_suffix(" background").map_or((quantity, "solved"), |quantity| (quantity, "background"));
@@ -132,10 +132,10 @@ pub fn decay(outcome: &Outcome) -> Table {
                 .with("quantity", repeated(quantity))
                 .with("metric", repeated(metric))
                 .with("along", repeated(along));
-            table.append(
+            parts.push(
                 part.with("index", 0..spectrum.len()).with("amplitude", spectrum).within(Tolerance::new(1e-6, 1e-8)),
             );
         }
     }
-    table
+    Table::stack(&parts)
 }

@@ -7,8 +7,8 @@ use crate::engine::plan::{Plan, Stage};
 use crate::engine::run::publish::prefix;
 use crate::engine::run::{Build, State};
 use crate::engine::stage::{Named, Recipe, Style, label};
-use crate::report::{Claim, Exhibit, GraphNode, Page, StageNote};
-use crate::table::{Cell, Table};
+use crate::report::{Body, Claim, Exhibit, GraphNode, Page, StageNote};
+use crate::table::{Column, Table};
 use crate::text;
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -31,7 +31,7 @@ pub fn graph(plan: &Plan) -> Vec<GraphNode> {
         .collect()
 }
 
-fn exhibit(plan: &Plan, states: &[State], index: usize, title: String, body: Result<Vec<u8>, Table>) -> Exhibit {
+fn exhibit(plan: &Plan, states: &[State], index: usize, title: String, body: Body) -> Exhibit {
     let behind = plan.ancestry([index]);
     let stages: BTreeSet<usize> =
         (0..=index).filter(|&other| behind[other]).map(|other| plan.instances[other].stage).collect();
@@ -46,12 +46,12 @@ fn analysed(plan: &Plan, states: &[State], index: usize) -> Result<Vec<Exhibit>,
     let figures = analyse
         .figures
         .iter()
-        .map(|(name, figure)| Ok((name, &figure.caption, Ok(entry.read(&format!("{name}.svg"))?))));
+        .map(|(name, figure)| Ok((name, &figure.caption, Body::Figure(entry.read(&format!("{name}.svg"))?))));
     let tables = analyse.tables.iter().map(|(name, query)| {
-        Ok((name, &query.caption, Err(get_table(entry, name).map_err(|failure| Error::Failed(failure.cause))?)))
+        Ok((name, &query.caption, Body::Table(get_table(entry, name).map_err(|failure| Error::Failed(failure.cause))?)))
     });
-    let shown = |(name, caption, body): (&String, &Option<String>, Result<Vec<u8>, Table>)| {
-        let forms = FIGURE_FORMS.iter().filter(|_| body.is_ok()).chain(&TABLE_FORMS);
+    let shown = |(name, caption, body): (&String, &Option<String>, Body)| {
+        let forms = FIGURE_FORMS.iter().filter(|_| body.is_figure()).chain(&TABLE_FORMS);
         let files = forms.map(|form| format!("{}{name}.{form}", prefix(plan, index))).collect();
         Exhibit {
             caption: caption.clone().unwrap_or_default(),
@@ -64,17 +64,13 @@ fn analysed(plan: &Plan, states: &[State], index: usize) -> Result<Vec<Exhibit>,
 
 /// The results of a stage's instances, a row each.
 fn results_table(plan: &Plan, states: &[State], stage: &Stage) -> Table {
-    let mut table = Table::default();
-    for index in stage.instances.clone().filter(|&index| !states[index].results.is_empty()) {
-        table.append(
-            plan.instances[index]
-                .point
-                .iter()
-                .chain(&states[index].results)
-                .fold(Table::default(), |row, (name, value)| row.with(name, [value])),
-        );
-    }
-    table
+    let row = |index: usize| {
+        let results = states[index].results.iter().map(|(name, value)| Column::constant(name, value, 1));
+        Table::new(results.collect()).at_point(&plan.instances[index].point)
+    };
+    Table::stack(
+        &stage.instances.clone().filter(|&index| !states[index].results.is_empty()).map(row).collect::<Vec<_>>(),
+    )
 }
 
 /// The figures and tables of `analyse` stages, and the results of other stages that nothing needs.
@@ -89,7 +85,7 @@ pub fn exhibits(plan: &Plan, states: &[State]) -> Result<Vec<Exhibit>, Error> {
         } else if let Some(table) =
             (!needed.contains(&number)).then(|| results_table(plan, states, stage)).filter(|table| table.rows() > 0)
         {
-            all.push(exhibit(plan, states, stage.instances.start, stage.name.clone(), Err(table)));
+            all.push(exhibit(plan, states, stage.instances.start, stage.name.clone(), Body::Table(table)));
         }
     }
     Ok(all)
@@ -112,9 +108,7 @@ fn stage_note(plan: &Plan, states: &[State], stage: &Stage, node: GraphNode) -> 
     let spelled = |fields: &mut dyn Iterator<Item = (&String, &Value)>| {
         fields.map(|(key, value)| format!("{key}: {}", text::flow(value))).collect::<Vec<_>>().join("; ")
     };
-    let column = |text: &dyn Fn(usize) -> String| {
-        stage.instances.clone().map(|index| Cell::Text(text(index).into())).collect::<Vec<_>>()
-    };
+    let column = |text: &dyn Fn(usize) -> String| stage.instances.clone().map(text).collect::<Vec<_>>();
     let instances = Table::default()
         .with("instance", column(&|index| plan.label(index)))
         .with(
@@ -165,7 +159,7 @@ pub fn render(plan: &Plan, states: &[State]) -> Result<String, Error> {
         idle_claims: plan.instances.iter().map(|instance| instance.idle_claims).sum(),
         params: Table::default()
             .with("name", plan.params.keys().map(String::as_str))
-            .with("value", plan.params.values().map(|value| Cell::Text(text::flow(value).into()))),
+            .with("value", plan.params.values().map(text::flow)),
         stages: plan
             .stages
             .iter()

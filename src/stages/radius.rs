@@ -65,7 +65,7 @@ impl StageKind for Radius {
         );
         // The minimum is flat, so round-off moves it far.
         let loose = Tolerance::new(0.05, 0.0);
-        let mut orders = Table::informative();
+        let mut orders = vec![Table::informative()];
         let summary = Table::default().with("function", found.iter().map(|(name, _)| *name));
         let summary =
             summary.with("terms", found.iter().map(|(_, radii)| radii.terms)).within(Tolerance::new(0.05, 2.0));
@@ -76,14 +76,14 @@ impl StageKind for Radius {
             &summary.with("largest_radius", found.iter().map(|(_, radii)| radii.limit)).within(Tolerance::ANY),
         )?;
         for (name, Radii { optimal, .. }) in found {
-            orders.append(
+            orders.push(
                 Table::default()
                     .with("function", optimal.iter().map(|_| name))
                     .with("n", 0..optimal.len())
                     .with("radius", optimal),
             );
         }
-        put_table(work, "orders", &orders)
+        put_table(work, "orders", &Table::stack(&orders))
     }
 
     fn results(entry: &Entry) -> Result<Results, Failure> {

@@ -2,7 +2,7 @@
 
 use crate::engine::stage::{Failure, Results, Work};
 use crate::engine::store::Entry;
-use crate::table::{Cell, Table};
+use crate::table::{Column, Table};
 use crate::text;
 use serde_json::Value;
 
@@ -28,7 +28,7 @@ pub fn get_settings<T: serde::de::DeserializeOwned>(entry: &Entry) -> Result<T, 
 }
 
 /// A table among any stage's outputs: Parquet, CSV or `results.json`. With no name, its summary or its only table.
-pub fn stored_table(entry: &Entry, name: Option<&str>) -> Result<Table, String> {
+pub fn stored_table(entry: &Entry, name: Option<&str>) -> Result<Table, Failure> {
     let stem = |file: &'_ str| {
         file.strip_suffix(".parquet")
             .or(file.strip_suffix(".csv"))
@@ -53,14 +53,16 @@ pub fn stored_table(entry: &Entry, name: Option<&str>) -> Result<Table, String> 
         .into_iter()
         .find(|file| known.contains(&name) && entry.outputs.contains_key(file));
     let file = file.ok_or_else(|| text::unknown("table", &name, known.iter().map(String::as_str)))?;
-    let bytes = entry.read(&file).map_err(|error| error.to_string())?;
-    let table = match file.rsplit('.').next() {
-        Some("parquet") => Table::from_parquet(bytes),
-        Some("csv") => Table::from_csv(&bytes),
-        _ => named_values(&bytes)
-            .map(|values| values.iter().fold(Table::default(), |table, (name, value)| table.with(name, [value]))),
+    let read = |bytes: Vec<u8>| -> Result<Table, Failure> {
+        Ok(match file.rsplit('.').next() {
+            Some("parquet") => Table::from_parquet(bytes)?,
+            Some("csv") => Table::from_csv(&bytes)?,
+            _ => {
+                Table::new(named_values(&bytes)?.iter().map(|(name, value)| Column::constant(name, value, 1)).collect())
+            }
+        })
     };
-    table.map_err(|cause| format!("{file}: {cause}"))
+    read(entry.read(&file)?).map_err(|failure| failure.about(&file))
 }
 
 pub fn named_values(json: &[u8]) -> Result<Results, String> {
@@ -69,11 +71,12 @@ pub fn named_values(json: &[u8]) -> Result<Results, String> {
 
 /// Each column as a list, or as its value if there is one row.
 pub fn columns_as_results(table: &Table) -> impl Iterator<Item = (String, Value)> {
-    table.columns.iter().map(|column| {
-        (
-            column.name.clone(),
-            if let [cell] = &column.cells[..] { cell.json() } else { column.cells.iter().map(Cell::json).collect() },
-        )
+    table.columns().map(|column| {
+        let value = match column.rows() {
+            1 => column.json(0),
+            rows => (0..rows).map(|row| column.json(row)).collect(),
+        };
+        (column.name().into(), value)
     })
 }
 

@@ -1,70 +1,131 @@
 //! Whether a stored table agrees with a recomputed one.
 
-use super::{Cell, INFORMATIVE, Table};
-use serde::{Deserialize, Serialize};
+use super::column::Column;
+use super::frame::{INFORMATIVE, Table};
+use super::tolerance::Tolerance;
+use super::values;
+use crate::text;
 use serde_json::Value;
 
-/// |stored − fresh| may be at most `absolute` + `relative` × |fresh|.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Tolerance {
-    pub relative: f64,
-    pub absolute: f64,
+/// The difference that uses most of its tolerance.
+pub struct Deviation {
+    pub share: f64,
+    pub description: String,
 }
 
-impl Tolerance {
-    /// For values that depend on the path of an iteration, such as its number of steps.
-    pub const ANY: Self = Self { relative: 0.0, absolute: f64::MAX };
+/// A difference that no tolerance covers.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Mismatch(String);
 
-    pub fn new(relative: f64, absolute: f64) -> Self {
-        Self { relative, absolute: if absolute.is_finite() { absolute } else { f64::MAX } }
-    }
+fn cell(column: &Column, row: usize) -> Value {
+    values::json(&column.array, row, &|value| text::exact(value).into())
+}
 
-    pub fn widest(self, other: Self) -> Self {
-        Self { relative: self.relative.max(other.relative), absolute: self.absolute.max(other.absolute) }
+/// The largest finite magnitude in a value.
+fn size(value: &Value) -> f64 {
+    match value {
+        Value::Array(items) => items.iter().map(size).fold(0.0, f64::max),
+        Value::Object(fields) => fields.values().map(size).fold(0.0, f64::max),
+        other => other.as_f64().map_or(0.0, f64::abs),
     }
 }
 
-/// The difference that uses most of its tolerance, as (share used, description); or what differs.
+/// A difference between two numbers, and how large it may be.
+#[derive(Clone, Copy)]
+struct Gap {
+    found: f64,
+    allowed: f64,
+}
+
+impl Gap {
+    const NONE: Self = Self { found: 0.0, allowed: 1.0 };
+    const UNBRIDGEABLE: Self = Self { found: f64::INFINITY, allowed: 1.0 };
+
+    fn share(self) -> f64 {
+        if self.found == 0.0 { 0.0 } else { self.found / self.allowed }
+    }
+
+    fn wider(self, other: Self) -> Self {
+        if other.share() > self.share() { other } else { self }
+    }
+
+    /// The widest between the numbers of two values. All else in them must be equal.
+    fn between(stored: &Value, fresh: &Value, tolerance: Tolerance) -> Self {
+        let within = |(stored, fresh)| Self::between(stored, fresh, tolerance);
+        match (stored, fresh) {
+            _ if stored == fresh => Self::NONE,
+            (Value::Array(a), Value::Array(b)) if a.len() == b.len() => {
+                a.iter().zip(b).map(within).fold(Self::NONE, Self::wider)
+            }
+            (Value::Object(a), Value::Object(b)) if a.keys().eq(b.keys()) => {
+                a.values().zip(b.values()).map(within).fold(Self::NONE, Self::wider)
+            }
+            // A count or a seed has no round-off.
+            (Value::Number(a), Value::Number(b)) if !a.is_f64() && !b.is_f64() && size(fresh) > 1e9 => {
+                Self::UNBRIDGEABLE
+            }
+            _ => match stored.as_f64().zip(fresh.as_f64()) {
+                Some((a, b)) => {
+                    Self { found: (a - b).abs(), allowed: tolerance.absolute + tolerance.relative * b.abs() }
+                }
+                None => Self::UNBRIDGEABLE,
+            },
+        }
+    }
+}
+
+fn widest_gap(stored: &Column, fresh: &Column) -> Result<Gap, Mismatch> {
+    let largest = || (0..fresh.rows()).map(|row| size(&cell(fresh, row))).fold(0.0, f64::max);
+    let tolerance = fresh.tolerance().unwrap_or_else(|| Tolerance::new(1e-9, 1e-12 * largest()));
+    if tolerance == Tolerance::ANY {
+        return Ok(Gap::NONE);
+    }
+
+    let mut widest = Gap::NONE;
+    for row in 0..stored.rows() {
+        // An earlier release read an identifier such as 0042 as a number.
+        let respelled =
+            stored.is_numeric() && fresh.is_text() && stored.number(row).is_some_and(|x| Some(x) == fresh.number(row));
+        if !respelled {
+            widest = widest.wider(Gap::between(&cell(stored, row), &cell(fresh, row), tolerance));
+        }
+        if widest.share() > 1.0 {
+            let [before, now] = [stored, fresh].map(|column| text::excerpt(&column.exact(row)));
+            return Err(Mismatch(format!("`{}` is {before} in the archive, and {now} recomputed", stored.name())));
+        }
+    }
+    Ok(widest)
+}
+
+/// `None` if no number differs.
 ///
-/// The tolerances are the fresh table's, so that a stored table cannot excuse itself. Columns that a
-/// later release added are passed over.
-pub fn compare(stored: &Table, fresh: &Table) -> Result<Option<(f64, String)>, String> {
+/// The tolerances are the fresh table's, so that a stored table cannot excuse itself. With `may_grow`, columns
+/// that only the fresh table has are passed over, as a later release may add some.
+pub fn compare(stored: &Table, fresh: &Table, may_grow: bool) -> Result<Option<Deviation>, Mismatch> {
     if fresh.metadata.contains_key(INFORMATIVE) {
         return Ok(None);
     }
     if stored.rows() != fresh.rows() {
-        return Err(format!("{} rows against {}", stored.rows(), fresh.rows()));
+        return Err(Mismatch(format!("{} rows against {}", stored.rows(), fresh.rows())));
+    }
+    if let Some(name) = fresh.names().find(|name| !may_grow && !stored.has(name)) {
+        return Err(Mismatch(format!("the archive lacks the column `{name}`")));
     }
     for (key, value) in &stored.metadata {
         let json = |text: &String| serde_json::from_str::<Value>(text).ok();
         if json(value).is_some_and(|a| !fresh.metadata.get(key).and_then(json).is_some_and(|b| alike(&a, &b))) {
-            return Err(format!("the metadata `{key}` differ"));
+            return Err(Mismatch(format!("the metadata `{key}` differ")));
         }
     }
-    let mut worst: Option<(f64, String)> = None;
-    for column in &stored.columns {
-        let other = fresh.column(&column.name)?;
-        let size = other.cells.iter().filter_map(Cell::number).fold(0.0, |most, x| x.abs().max(most));
-        let tolerance = other.tolerance.unwrap_or(Tolerance::new(1e-9, 1e-12 * size));
-        for (a, b) in column
-            .cells
-            .iter()
-            .zip(&other.cells)
-            .filter(|(a, b)| tolerance != Tolerance::ANY && a != b && a.exact() != b.exact())
-        {
-            let (difference, allowed) = match (a.number(), b.number()) {
-                (Some(a), Some(b)) => ((a - b).abs(), tolerance.absolute + tolerance.relative * b.abs()),
-                _ => (f64::NAN, 0.0),
-            };
-            if difference > allowed || difference.is_nan() {
-                return Err(format!("`{}` is {} in the archive, and {} recomputed", column.name, a.exact(), b.exact()));
-            }
-            if worst.as_ref().is_none_or(|(share, _)| difference / allowed > *share) {
-                worst = Some((
-                    difference / allowed,
-                    format!("`{}` differs by {difference:.1e}, where {allowed:.1e} is allowed", column.name),
-                ));
-            }
+
+    let mut worst: Option<Deviation> = None;
+    for column in stored.columns() {
+        let other = fresh.column(column.name()).map_err(|error| Mismatch(error.to_string()))?;
+        let gap @ Gap { found, allowed } = widest_gap(&column, &other)?;
+        if gap.share() > worst.as_ref().map_or(0.0, |worst| worst.share) {
+            let description = format!("`{}` differs by {found:.1e}, where {allowed:.1e} is allowed", column.name());
+            worst = Some(Deviation { share: gap.share(), description });
         }
     }
     Ok(worst)

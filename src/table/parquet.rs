@@ -1,168 +1,152 @@
 //! Tables as Parquet files.
 
-use super::{Cell, Column, Table, Tolerance};
-use parquet::basic::{Compression, ConvertedType, Repetition, Type as Physical};
-use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
-use parquet::data_type::{BoolType, ByteArrayType, DataType, DoubleType, Int64Type};
-use parquet::errors::Result;
+use super::column::Column;
+use super::error::TableError;
+use super::frame::Table;
+use super::tolerance::Tolerance;
+use arrow::array::{ArrayRef, AsArray, RecordBatch, RecordBatchReader};
+use arrow::datatypes::{DataType, Schema};
+use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder};
+use parquet::arrow::arrow_writer::{ArrowWriter, ArrowWriterOptions};
+use parquet::basic::Compression;
+use parquet::errors::ParquetError;
 use parquet::file::metadata::KeyValue;
 use parquet::file::properties::WriterProperties;
-use parquet::file::reader::{FileReader, SerializedFileReader};
-use parquet::file::writer::{SerializedColumnWriter, SerializedFileWriter};
-use parquet::schema::types::{ColumnDescriptor, Type};
-use std::collections::BTreeMap;
-use std::sync::Arc;
+use parquet::file::reader::ChunkReader;
+use std::collections::{BTreeMap, HashSet};
+use std::io::Write;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 const FORMAT_KEY: &str = "harness.format";
 const FORMAT: &str = "1";
 const TOLERANCES_KEY: &str = "harness.tolerances";
-/// The most cells read from one file.
-const MAX_CELLS: i64 = 400_000_000;
+/// The most cells read at once.
+const MAX_CELLS: usize = 400_000_000;
+/// The writer holds one group of rows in memory.
+const GROUP_ROWS: usize = 1 << 17;
 
-/// The narrowest type that holds every cell.
-fn physical(column: &Column) -> Physical {
-    let all = |wanted: fn(&Cell) -> bool| column.cells.iter().all(|cell| *cell == Cell::Null || wanted(cell));
-    match () {
-        _ if all(|cell| matches!(cell, Cell::Float(_))) => Physical::DOUBLE,
-        _ if all(|cell| matches!(cell, Cell::Int(_))) => Physical::INT64,
-        _ if all(|cell| matches!(cell, Cell::Bool(_))) => Physical::BOOLEAN,
-        _ if all(|cell| cell.number().is_some()) => Physical::DOUBLE,
-        _ => Physical::BYTE_ARRAY,
+fn unreadable(error: impl std::fmt::Display) -> TableError {
+    TableError::Unreadable(format!("not a readable Parquet file ({error})"))
+}
+
+/// The decoder panics on some damaged pages.
+fn guarded<T>(decode: impl FnOnce() -> Result<T, TableError>) -> Result<T, TableError> {
+    catch_unwind(AssertUnwindSafe(decode)).unwrap_or_else(|_| Err(unreadable("it is damaged")))
+}
+
+/// A dictionary is only a way to store its values.
+fn decoded(array: &ArrayRef) -> Result<ArrayRef, TableError> {
+    match array.as_any_dictionary_opt() {
+        Some(dictionary) => Ok(arrow::compute::take(dictionary.values(), dictionary.keys(), None)?),
+        None => Ok(array.clone()),
     }
 }
 
-fn write_column<T: DataType>(
-    writer: &mut SerializedColumnWriter,
-    cells: &[Cell],
-    value: impl Fn(&Cell) -> Option<T::T>,
-) -> Result<usize> {
-    let values: Vec<T::T> = cells.iter().filter(|cell| **cell != Cell::Null).filter_map(value).collect();
-    let present: Vec<i16> = cells.iter().map(|cell| i16::from(*cell != Cell::Null)).collect();
-    writer.typed::<T>().write_batch(&values, Some(&present), None)
+/// A Parquet file, read as tables of some rows each.
+pub struct ParquetReader {
+    batches: ParquetRecordBatchReader,
+    metadata: BTreeMap<String, String>,
+    tolerances: BTreeMap<String, Tolerance>,
 }
 
-fn read_column<T: DataType>(
-    mut reader: ColumnReaderImpl<T>,
-    schema: &ColumnDescriptor,
-    rows: usize,
-    cell: impl Fn(T::T) -> Cell,
-) -> Result<Vec<Cell>> {
-    let mut values = Vec::new();
-    let mut levels = Vec::new();
-    reader.read_records(rows, Some(&mut levels), None, &mut values)?;
-    let mut cells = values.into_iter().map(cell);
-    let present = |row: usize| schema.max_def_level() == 0 || levels.get(row) == Some(&schema.max_def_level());
-    Ok((0..rows).map(|row| present(row).then(|| cells.next()).flatten().unwrap_or(Cell::Null)).collect())
-}
+impl ParquetReader {
+    pub fn new(file: impl ChunkReader + 'static, rows: usize) -> Result<Self, TableError> {
+        guarded(|| {
+            let builder = ParquetRecordBatchReaderBuilder::try_new(file).map_err(unreadable)?;
+            let about = builder.metadata().file_metadata();
+            let rows = rows.min(usize::try_from(about.num_rows()).map_err(unreadable)?).max(1);
+            if rows.saturating_mul(about.schema_descr().num_columns()) > MAX_CELLS {
+                return Err(unreadable(format!("it has more than {MAX_CELLS} cells")));
+            }
+            let mut names = HashSet::new();
+            if let Some(field) = builder.schema().fields().iter().find(|field| !names.insert(field.name())) {
+                return Err(TableError::RepeatedName(field.name().clone()));
+            }
 
-impl Table {
-    pub fn to_parquet(&self) -> std::result::Result<Vec<u8>, String> {
-        self.write().map_err(|error| format!("cannot write a table: {error}"))
+            let pairs =
+                about.key_value_metadata().into_iter().flatten().filter(|pair| pair.key.starts_with("harness."));
+            let mut metadata: BTreeMap<_, _> =
+                pairs.filter_map(|pair| Some((pair.key.clone(), pair.value.clone()?))).collect();
+            if let Some(found) = metadata.remove(FORMAT_KEY).filter(|format| format != FORMAT) {
+                return Err(TableError::NewerFormat { found, known: FORMAT });
+            }
+            let tolerances = metadata.remove(TOLERANCES_KEY).and_then(|text| serde_json::from_str(&text).ok());
+            let batches = builder.with_batch_size(rows).build().map_err(unreadable)?;
+            Ok(Self { batches, metadata, tolerances: tolerances.unwrap_or_default() })
+        })
     }
 
-    fn write(&self) -> Result<Vec<u8>> {
-        let field = |column: &Column| {
-            let physical = physical(column);
-            let converted = if physical == Physical::BYTE_ARRAY { ConvertedType::UTF8 } else { ConvertedType::NONE };
-            Type::primitive_type_builder(&column.name, physical)
-                .with_repetition(Repetition::OPTIONAL)
-                .with_converted_type(converted)
-                .build()
-                .map(Arc::new)
-        };
-        let schema = Type::group_type_builder("table")
-            .with_fields(self.columns.iter().map(field).collect::<Result<_>>()?)
-            .build()?;
-        let tolerances: BTreeMap<_, _> =
-            self.columns.iter().filter_map(|column| Some((&column.name, column.tolerance?))).collect();
-        let own =
-            [(FORMAT_KEY.into(), FORMAT.into()), (TOLERANCES_KEY.into(), serde_json::json!(tolerances).to_string())];
-        let metadata = own
-            .into_iter()
-            .chain(self.metadata.clone())
-            .map(|(key, value): (String, String)| KeyValue::new(key, value));
+    fn table(&self, batch: &RecordBatch) -> Result<Table, TableError> {
+        let mut columns = Vec::new();
+        for (field, array) in batch.schema_ref().fields().iter().zip(batch.columns()) {
+            columns.push(
+                Column::of_array(field.name(), decoded(array)?).within(self.tolerances.get(field.name()).copied()),
+            );
+        }
+        Ok(Table { metadata: self.metadata.clone(), ..Table::new(columns) })
+    }
+
+    /// The next rows; none at the end of the file.
+    pub fn read(&mut self) -> Result<Table, TableError> {
+        guarded(|| {
+            let batch = self.batches.next().transpose().map_err(unreadable)?;
+            self.table(&batch.unwrap_or_else(|| RecordBatch::new_empty(self.batches.schema())))
+        })
+    }
+}
+
+/// A Parquet file, written as tables with the same columns.
+pub struct ParquetWriter<W: Write + Send>(ArrowWriter<W>);
+
+impl<W: Write + Send> ParquetWriter<W> {
+    /// The file has the columns and the metadata of `model`, but not yet its rows.
+    pub fn new(file: W, model: &Table) -> Result<Self, ParquetError> {
+        let tolerances: BTreeMap<String, Tolerance> =
+            model.columns().filter_map(|column| Some((column.name().into(), column.tolerance()?))).collect();
+        let mut metadata = model.metadata.clone();
+        metadata.insert(FORMAT_KEY.into(), FORMAT.into());
+        metadata.insert(TOLERANCES_KEY.into(), serde_json::json!(tolerances).to_string());
         let properties = WriterProperties::builder()
             .set_compression(Compression::SNAPPY)
             .set_dictionary_enabled(false)
-            .set_key_value_metadata(Some(metadata.collect()));
-        let mut file = SerializedFileWriter::new(Vec::new(), Arc::new(schema), Arc::new(properties.build()))?;
-        let mut group = file.next_row_group()?;
-        for column in &self.columns {
-            let Some(mut writer) = group.next_column()? else { break };
-            match physical(column) {
-                Physical::DOUBLE => write_column::<DoubleType>(&mut writer, &column.cells, Cell::number),
-                Physical::INT64 => write_column::<Int64Type>(&mut writer, &column.cells, |cell| cell.json().as_i64()),
-                Physical::BOOLEAN => write_column::<BoolType>(&mut writer, &column.cells, |cell| cell.json().as_bool()),
-                _ => {
-                    write_column::<ByteArrayType>(&mut writer, &column.cells, |cell| Some(cell.exact().as_str().into()))
-                }
-            }?;
-            writer.close()?;
-        }
-        group.close()?;
-        file.into_inner()
+            .set_max_row_group_row_count(Some(GROUP_ROWS))
+            .set_key_value_metadata(Some(metadata.into_iter().map(|(key, value)| KeyValue::new(key, value)).collect()));
+
+        // Parquet's own schema says all about these types. Without Arrow's, pyarrow shows our metadata as the table's.
+        let is_basic = |column: Column| {
+            matches!(column.array.data_type(), DataType::Float64 | DataType::Int64 | DataType::Boolean | DataType::Utf8)
+        };
+        let options = ArrowWriterOptions::new()
+            .with_properties(properties.build())
+            .with_schema_root("table".into())
+            .with_skip_arrow_metadata(model.columns().all(is_basic));
+        let bare = model.columns().map(|column| Column::of_array(column.name(), column.array.clone()).field);
+        ArrowWriter::try_new_with_options(file, Schema::new(bare.collect::<Vec<_>>()).into(), options).map(Self)
     }
 
-    /// Reads the flat columns of any Parquet file.
-    pub fn from_parquet(bytes: Vec<u8>) -> std::result::Result<Self, String> {
-        // The decoder panics on some damaged pages.
-        let read = std::panic::catch_unwind(|| Self::read(bytes)).map_err(|_| "the Parquet file is damaged")?;
-        let mut table = read.map_err(|error| format!("not a readable Parquet file ({error})"))?;
-        if let Some(format) = table.metadata.remove(FORMAT_KEY).filter(|format| format != FORMAT) {
-            return Err(format!(
-                "the table has format {format}, and this release reads format {FORMAT}: upgrade harness"
-            ));
-        }
-        let tolerances = table.metadata.remove(TOLERANCES_KEY).and_then(|text| serde_json::from_str(&text).ok());
-        let tolerances: BTreeMap<String, Tolerance> = tolerances.unwrap_or_default();
-        for column in table.columns.iter_mut() {
-            column.tolerance = tolerances.get(&column.name).copied();
-        }
-        Ok(table)
+    pub fn write(&mut self, table: &Table) -> Result<(), ParquetError> {
+        self.0.write(&table.batch)
     }
 
-    fn read(bytes: Vec<u8>) -> Result<Self> {
-        let file = SerializedFileReader::new(bytes::Bytes::from(bytes))?;
-        let about = file.metadata().file_metadata();
-        let mut table = Self::default();
-        let mut room = MAX_CELLS;
-        for group in (0..file.num_row_groups()).map(|index| file.get_row_group(index)) {
-            let group = group?;
-            let mut part = Self::default();
-            let rows = group.metadata().num_rows();
-            room = room.saturating_sub(rows.saturating_mul(group.num_columns() as i64));
-            if rows < 0 || room < 0 {
-                return Err(parquet::errors::ParquetError::General(format!("it has more than {MAX_CELLS} cells")));
-            }
-            for (index, schema) in
-                about.schema_descr().columns().iter().enumerate().filter(|(_, schema)| schema.max_rep_level() == 0)
-            {
-                let rows = rows as usize;
-                let decimal = schema.converted_type() == ConvertedType::DECIMAL;
-                let whole = |value: i64| {
-                    if decimal { Cell::Float(value as f64 / 10f64.powi(schema.type_scale())) } else { Cell::Int(value) }
-                };
-                let cells = match group.get_column_reader(index)? {
-                    ColumnReader::DoubleColumnReader(reader) => read_column(reader, schema, rows, Cell::Float),
-                    ColumnReader::FloatColumnReader(reader) => {
-                        read_column(reader, schema, rows, |value| Cell::Float(value.into()))
-                    }
-                    ColumnReader::Int64ColumnReader(reader) => read_column(reader, schema, rows, whole),
-                    ColumnReader::Int32ColumnReader(reader) => {
-                        read_column(reader, schema, rows, |value| whole(value.into()))
-                    }
-                    ColumnReader::BoolColumnReader(reader) => read_column(reader, schema, rows, Cell::Bool),
-                    ColumnReader::ByteArrayColumnReader(reader) => read_column(reader, schema, rows, |value| {
-                        Cell::Text(String::from_utf8_lossy(value.data()).into())
-                    }),
-                    _ => continue,
-                }?;
-                part.columns.push(Column { name: schema.path().string(), cells, tolerance: None });
-            }
-            if table.columns.is_empty() { table = part } else { table.append(part) }
+    pub fn finish(self) -> Result<W, ParquetError> {
+        self.0.into_inner()
+    }
+}
+
+impl Table {
+    pub fn to_parquet(&self) -> Result<Vec<u8>, ParquetError> {
+        let mut writer = ParquetWriter::new(Vec::new(), self)?;
+        writer.write(self)?;
+        writer.finish()
+    }
+
+    /// Reads every column of any Parquet file.
+    pub fn from_parquet(bytes: Vec<u8>) -> Result<Self, TableError> {
+        let mut reader = ParquetReader::new(bytes::Bytes::from(bytes), usize::MAX)?;
+        let table = reader.read()?;
+        match reader.read()?.rows() {
+            0 => Ok(table),
+            _ => Err(unreadable("it has more rows than it says")),
         }
-        let pairs = about.key_value_metadata().into_iter().flatten().filter(|pair| pair.key.starts_with("harness."));
-        table.metadata = pairs.filter_map(|pair| Some((pair.key.clone(), pair.value.clone()?))).collect();
-        Ok(table)
     }
 }

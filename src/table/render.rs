@@ -1,6 +1,8 @@
 //! Tables as text: aligned, CSV and LaTeX. In each, users' text stays text.
 
-use super::{Cell, Table};
+use super::column::Column;
+use super::error::TableError;
+use super::frame::Table;
 use crate::text;
 
 /// A spreadsheet would run text that starts like a formula, so it gets a leading apostrophe.
@@ -32,9 +34,9 @@ fn latex_text(text: &str) -> String {
     text.chars().map(escape).collect()
 }
 
-fn latex_cell(cell: &Cell) -> String {
-    let short = cell.short();
-    match (cell.number(), short.split_once('e')) {
+fn latex_cell(column: &Column, row: usize) -> String {
+    let short = column.short(row);
+    match (column.number(row).filter(|_| column.is_numeric()), short.split_once('e')) {
         (Some(_), Some((mantissa, exponent))) => format!("${mantissa}\\times10^{{{exponent}}}$"),
         (Some(_), None) => format!("${short}$"),
         (None, _) => latex_text(&short),
@@ -42,41 +44,46 @@ fn latex_cell(cell: &Cell) -> String {
 }
 
 impl Table {
-    fn lines(&self, name: impl Fn(&str) -> String, cell: impl Fn(&Cell) -> String + Copy) -> Vec<Vec<String>> {
-        let header = self.columns.iter().map(|column| name(&column.name)).collect();
+    fn lines(&self, name: impl Fn(&str) -> String, cell: impl Fn(&Column, usize) -> String + Copy) -> Vec<Vec<String>> {
+        let header = self.names().map(name).collect();
         std::iter::once(header).chain((0..self.rows()).map(|row| self.row(row, cell))).collect()
     }
 
     pub fn to_csv(&self) -> String {
-        let lines =
-            self.lines(csv_text, |cell| if let Cell::Text(text) = cell { csv_text(text) } else { cell.exact() });
-        lines.iter().map(|line| line.join(",") + "\n").collect()
+        let columns: Vec<Column> = self.columns().collect();
+        let cell =
+            |column: &Column, row| if column.is_numeric() { column.exact(row) } else { csv_text(&column.exact(row)) };
+        let mut text = self.names().map(csv_text).collect::<Vec<_>>().join(",") + "\n";
+        for row in 0..self.rows() {
+            text += &columns.iter().map(|column| cell(column, row)).collect::<Vec<_>>().join(",");
+            text.push('\n');
+        }
+        text
     }
 
-    /// Reads CSV with a header. A cell that spells a number is one.
-    pub fn from_csv(bytes: &[u8]) -> Result<Self, String> {
-        let text = text::decode(bytes)?;
+    /// Reads CSV with a header. A column whose cells all spell numbers holds numbers.
+    pub fn from_csv(bytes: &[u8]) -> Result<Self, TableError> {
+        let unreadable = |error: csv::Error| TableError::Unreadable(error.to_string());
+        let text = text::decode(bytes).map_err(|error| TableError::Unreadable(error.to_string()))?;
         let mut reader = csv::ReaderBuilder::new().trim(csv::Trim::All).from_reader(text.as_bytes());
-        let names = reader.headers().map_err(|error| error.to_string())?.clone();
-        let rows = reader.records().collect::<Result<Vec<_>, _>>().map_err(|error| error.to_string())?;
-        let cell = |text: &str| match (text.parse().map(Cell::Int), text::number(text)) {
-            _ if text.is_empty() => Cell::Null,
-            (Ok(whole), _) => whole,
-            (_, number) => number.map_or(text.into(), Cell::Float),
+        let names = reader.headers().map_err(unreadable)?.clone();
+        let rows = reader.records().collect::<Result<Vec<_>, _>>().map_err(unreadable)?;
+        let column = |(k, name): (usize, &str)| {
+            let cells = || rows.iter().map(move |row| Some(&row[k]).filter(|cell| !cell.is_empty()));
+            if cells().flatten().all(|cell| cell.parse::<i64>().is_ok()) {
+                Column::new(name, cells().map(|cell| cell?.parse::<i64>().ok()))
+            } else if cells().flatten().all(|cell| text::number(cell).is_some()) {
+                Column::new(name, cells().map(|cell| text::number(cell?)))
+            } else {
+                Column::new(name, cells().map(|cell| cell.map(String::from)))
+            }
         };
-        Ok(names
-            .iter()
-            .enumerate()
-            .fold(Self::default(), |table, (k, name)| table.with(name, rows.iter().map(|row| cell(&row[k])))))
+        Ok(Self::new(names.iter().enumerate().map(column).collect()))
     }
 
     /// A `tabular` that needs no package.
     pub fn to_latex(&self) -> String {
-        let alignment: String = self
-            .columns
-            .iter()
-            .map(|column| if column.cells.iter().any(|cell| cell.number().is_some()) { 'r' } else { 'l' })
-            .collect();
+        let alignment: String = self.columns().map(|column| if column.is_numeric() { 'r' } else { 'l' }).collect();
         let lines: Vec<String> =
             self.lines(latex_text, latex_cell).iter().map(|line| line.join(" & ") + " \\\\\n").collect();
         format!(
@@ -88,9 +95,9 @@ impl Table {
 
     /// Aligned columns for a terminal.
     pub fn to_text(&self) -> String {
-        let lines = self.lines(text::printable, |cell| text::printable(&cell.short()));
+        let lines = self.lines(text::printable, |column, row| text::printable(&column.short(row)));
         let width = |k: usize| lines.iter().map(|line| line[k].chars().count()).max().unwrap_or(0);
-        let widths: Vec<usize> = (0..self.columns.len()).map(width).collect();
+        let widths: Vec<usize> = (0..lines[0].len()).map(width).collect();
         let aligned = |line: &Vec<String>| {
             line.iter()
                 .zip(&widths)

@@ -7,8 +7,10 @@ use crate::engine::plan::Plan;
 use crate::engine::run::publish::PAGE;
 use crate::engine::run::schedule::{self, Observer};
 use crate::engine::run::{Build, COMMANDS_NOT_ALLOWED, Options, State};
+use crate::engine::stage::Failure;
 use crate::engine::stage::{Allowance, Style, Supervisor, Task};
 use crate::engine::store::{Entry, Lease, Store};
+use crate::table::Deviation;
 use crate::table::{Table, compare};
 use std::sync::Arc;
 
@@ -36,20 +38,20 @@ impl Agreement {
 }
 
 /// Compares a Parquet or CSV file. A CSV file takes the tolerances of the Parquet table beside it.
-fn compare_tables(name: &str, stored: &Entry, fresh: &Entry) -> Result<Agreement, String> {
-    let read = |entry: &Entry, name: &str| {
-        let bytes = entry.read(name).map_err(|error| error.to_string())?;
-        if name.ends_with(".csv") { Table::from_csv(&bytes) } else { Table::from_parquet(bytes) }
+fn compare_tables(name: &str, stored: &Entry, fresh: &Entry, may_grow: bool) -> Result<Agreement, Failure> {
+    let read = |entry: &Entry, name: &str| -> Result<Table, Failure> {
+        let bytes = entry.read(name)?;
+        Ok(if name.ends_with(".csv") { Table::from_csv(&bytes)? } else { Table::from_parquet(bytes)? })
     };
     let mut table = read(fresh, name)?;
     if let Some(twin) = name.strip_suffix(".csv").and_then(|stem| read(fresh, &format!("{stem}.parquet")).ok()) {
-        for (column, twin) in table.columns.iter_mut().zip(&twin.columns) {
-            column.tolerance = twin.tolerance;
-        }
-        table.metadata = twin.metadata;
+        let tolerance = |name: &str| twin.column(name).ok()?.tolerance();
+        table = twin.with_columns(table.columns().map(|column| column.clone().within(tolerance(column.name()))));
     }
-    let (share, text) = compare(&read(stored, name)?, &table)?.unwrap_or((0.0, "only working values differ".into()));
-    Ok(Agreement::Within(share, text))
+    Ok(match compare(&read(stored, name)?, &table, may_grow)? {
+        Some(Deviation { share, description }) => Agreement::Within(share, description),
+        None => Agreement::Within(0.0, "only working values differ".into()),
+    })
 }
 
 struct Comparison<'a> {
@@ -99,7 +101,9 @@ impl Comparison<'_> {
             (None, _) if !same_code => Agreement::Within(0.0, "this release adds it".into()),
             (None, _) | (_, None) => Agreement::Different("only one side has it".into()),
             _ if name.ends_with(".parquet") || name.ends_with(".csv") => {
-                compare_tables(name, &stored, fresh).unwrap_or_else(Agreement::Different)
+                let may_grow = !same_code && style != Style::External;
+                compare_tables(name, &stored, fresh, may_grow)
+                    .unwrap_or_else(|failure| Agreement::Different(failure.cause))
             }
             _ if style != Style::Reporting => Agreement::Different("the bytes differ".into()),
             (stored, _) => match redrawn.get_or_init(|| self.redrawn(index)) {

@@ -29,7 +29,7 @@ impl Node {
         self.place.flaw(match &self.value {
             _ if self.is_null() => format!("expected {what}, found nothing"),
             Shape::Scalar { text, .. } => {
-                format!("expected {what}, found `{}`", text::printable(&text.chars().take(60).collect::<String>()))
+                format!("expected {what}, found `{}`", text::excerpt(text))
             }
             Shape::List(items) => format!("expected {what}, found a list of {}", items.len()),
             Shape::Map(_) => format!("expected {what}, found a mapping"),

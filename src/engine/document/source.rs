@@ -27,7 +27,8 @@ impl Source {
         if bytes.len() as u64 > MAX_BYTES {
             return Err(refusal(format!("an experiment file may have at most {}", text::size(MAX_BYTES))));
         }
-        Ok(Self { path: path.into(), text: text::decode(&bytes).map_err(refusal)?, bytes, overrides: overrides.into() })
+        let text = text::decode(&bytes).map_err(|error| refusal(error.to_string()))?;
+        Ok(Self { path: path.into(), text, bytes, overrides: overrides.into() })
     }
 
     /// Declared files are relative to this.

@@ -15,3 +15,10 @@ impl<E: std::fmt::Display> From<E> for Failure {
         Self { cause: cause.to_string(), log: String::new() }
     }
 }
+
+impl Failure {
+    /// The same, said of `subject`.
+    pub fn about(self, subject: &str) -> Self {
+        Self { cause: format!("{subject}: {}", self.cause), ..self }
+    }
+}

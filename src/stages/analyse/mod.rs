@@ -9,6 +9,7 @@ use crate::engine::stage::{Context, Demands, Failure, Named, Objection, Results,
 use crate::engine::store::Entry;
 use crate::engine::store::files::check_name;
 use crate::report::{self, Panel, Plotted};
+use crate::table::Column;
 use crate::table::Table;
 use crate::text;
 use query::{Query, filtered, gathered, stage_and_table};
@@ -52,7 +53,7 @@ impl Figure {
     /// Draws it from this stage's `tables`, or else from the inputs'.
     fn put(&self, work: &mut Work, name: &str, tables: &BTreeMap<&str, Table>) -> Result<(), Failure> {
         let mut panels = Vec::new();
-        let mut shown = Table::default();
+        let mut shown = Vec::new();
         for (number, panel) in (1_usize..).zip(&self.panels) {
             let mut rows = |from: &str, layer: &str| {
                 let table = filtered(
@@ -61,17 +62,13 @@ impl Figure {
                     &panel.except,
                 )?;
                 let columns: Vec<String> =
-                    panel.columns().into_iter().filter(|name| layer == "data" || table.column(name).is_ok()).collect();
-                let mut part = table.select(&columns)?;
-                part.columns.splice(
-                    0..0,
-                    Table::default()
-                        .with("figure_panel", vec![number; table.rows()])
-                        .with("figure_layer", vec![layer; table.rows()])
-                        .columns,
-                );
-                shown.append(part);
-                Ok::<_, String>(table)
+                    panel.columns().into_iter().filter(|name| layer == "data" || table.has(name)).collect();
+                let labels = [
+                    Column::new("figure_panel", vec![number; table.rows()]),
+                    Column::new("figure_layer", vec![layer; table.rows()]),
+                ];
+                shown.push(table.with_columns(labels.into_iter().chain(table.select(&columns)?.columns())));
+                Ok::<_, Failure>(table)
             };
             panels.push(Plotted {
                 panel,
@@ -80,12 +77,12 @@ impl Figure {
             });
         }
         let svg = report::draw(&panels)?;
-        let (pdf, png) = report::pdf_and_png(&svg)?;
+        let report::Printed { pdf, png } = report::pdf_and_png(&svg)?;
         FIGURE_FORMS
             .iter()
             .zip([svg.as_bytes(), &pdf, &png])
             .try_for_each(|(form, bytes)| work.outputs.add(&format!("{name}.{form}"), bytes))?;
-        put_forms(work, name, &shown)
+        put_forms(work, name, &Table::stack(&shown))
     }
 }
 
@@ -163,12 +160,12 @@ impl StageKind for Analyse {
     fn run(self, work: &mut Work) -> Result<(), Failure> {
         let mut tables = BTreeMap::new();
         for (name, query) in &self.tables {
-            let table = query.answer(work).map_err(|cause| format!("table `{name}`: {cause}"))?;
+            let table = query.answer(work).map_err(|failure| failure.about(&format!("table `{name}`")))?;
             put_forms(work, name, &table)?;
             tables.insert(name.as_str(), table);
         }
         for (name, figure) in &self.figures {
-            figure.put(work, name, &tables).map_err(|failure| format!("figure `{name}`: {}", failure.cause))?;
+            figure.put(work, name, &tables).map_err(|failure| failure.about(&format!("figure `{name}`")))?;
         }
         for (stage, file) in self.keep.iter().filter_map(|source| source.split_once('/')) {
             let bytes =

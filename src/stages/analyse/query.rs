@@ -2,8 +2,9 @@
 
 use super::reductions::{Fit, Least, Zero};
 use crate::engine::stage::Work;
+use crate::stages::analyse::Failure;
 use crate::stages::stored_table;
-use crate::table::{Cell, Table};
+use crate::table::{Column, Table, TableError};
 use crate::text;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -38,39 +39,35 @@ pub fn stage_and_table(source: &str) -> (&str, Option<&str>) {
 }
 
 /// A table of every instance of an input, one below the other.
-pub fn gathered(work: &Work, source: &str) -> Result<Table, String> {
+pub fn gathered(work: &Work, source: &str) -> Result<Table, Failure> {
     let (stage, name) = stage_and_table(source);
-    let mut all = Table::default();
+    let mut parts = Vec::new();
     for (input, entry) in work.inputs().filter(|(input, _)| input.name == stage) {
-        all.append(
-            stored_table(entry, name)
-                .map_err(|cause| format!("the input `{stage}`: {cause}"))?
-                .at_point(&input.gathered),
-        );
+        let table = stored_table(entry, name).map_err(|failure| failure.about(&format!("the input `{stage}`")))?;
+        parts.push(table.at_point(&input.gathered));
     }
-    Ok(all)
+    Ok(Table::stack(&parts))
 }
 
-fn matches(cell: &Cell, wanted: &Value) -> bool {
+fn matches(column: &Column, row: usize, wanted: &Value) -> bool {
     let label = text::label(wanted);
-    let same = cell.number().map_or_else(|| cell.exact() == label, |number| text::number(&label) == Some(number));
-    same || wanted.as_array().is_some_and(|choices| choices.iter().any(|choice| matches(cell, choice)))
+    let same =
+        column.number(row).map_or_else(|| column.exact(row) == label, |number| text::number(&label) == Some(number));
+    same || wanted.as_array().is_some_and(|choices| choices.iter().any(|choice| matches(column, row, choice)))
 }
 
 pub fn filtered(
     table: &Table,
     only: &BTreeMap<String, Value>,
     except: &BTreeMap<String, Value>,
-) -> Result<Table, String> {
+) -> Result<Table, TableError> {
     let matching = |conditions: &BTreeMap<String, Value>| {
         let tests = conditions
             .iter()
             .map(|(name, wanted)| Ok((table.column(name)?, wanted)))
-            .collect::<Result<Vec<_>, String>>()?;
-        Ok::<Vec<bool>, String>(
-            (0..table.rows())
-                .map(|row| tests.iter().all(|(column, wanted)| matches(&column.cells[row], wanted)))
-                .collect(),
+            .collect::<Result<Vec<_>, TableError>>()?;
+        Ok::<Vec<bool>, TableError>(
+            (0..table.rows()).map(|row| tests.iter().all(|(column, wanted)| matches(column, row, wanted))).collect(),
         )
     };
     let kept = matching(only)?;
@@ -84,11 +81,11 @@ impl Query {
         Self { from: Some(stage.into()), ..Self::default() }
     }
 
-    pub fn answer(&self, work: &Work) -> Result<Table, String> {
+    pub fn answer(&self, work: &Work) -> Result<Table, Failure> {
         let table = filtered(&gathered(work, self.from.as_deref().unwrap_or_default())?, &self.only, &self.except)?;
         let table = self.least.iter().try_fold(table, |table, least| least.apply(&table))?;
         let table = self.zero.iter().try_fold(table, |table, zero| zero.apply(&table))?;
         let table = self.fit.iter().try_fold(table, |table, fit| fit.apply(&table))?;
-        if self.columns.is_empty() { Ok(table) } else { table.select(&self.columns) }
+        Ok(if self.columns.is_empty() { table } else { table.select(&self.columns)? })
     }
 }

@@ -1,5 +1,7 @@
 //! Each group of rows reduced to one.
 
+use crate::stages::analyse::Failure;
+use crate::table::Column;
 use crate::table::{Table, Tolerance};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -40,28 +42,28 @@ pub struct Fit {
 }
 
 /// The groups, and a table of their names.
-fn grouped(table: &Table, by: &[String]) -> Result<(Vec<Vec<usize>>, Table), String> {
+fn grouped(table: &Table, by: &[String]) -> Result<(Vec<Vec<usize>>, Table), Failure> {
     let groups = table.groups(by)?;
     let names = table.select(by)?.take(&groups.iter().map(|rows| rows[0]).collect::<Vec<_>>());
     Ok((groups, names))
 }
 
 impl Least {
-    pub fn apply(&self, table: &Table) -> Result<Table, String> {
+    pub fn apply(&self, table: &Table) -> Result<Table, Failure> {
         let values = table.numbers(&self.of)?;
         let least = |rows: Vec<usize>| rows.into_iter().min_by(|&a, &b| values[a].total_cmp(&values[b]));
-        let mut best = table.take(&table.groups(&self.by)?.into_iter().filter_map(least).collect::<Vec<_>>());
+        let best = table.take(&table.groups(&self.by)?.into_iter().filter_map(least).collect::<Vec<_>>());
         // Among values at round-off, another processor may pick another row.
-        let others = best.columns.iter_mut().filter(|column| column.name != self.of && !self.by.contains(&column.name));
-        for column in others {
-            column.tolerance = Some(Tolerance::ANY);
-        }
-        Ok(best)
+        let loosened = |column: Column| {
+            let is_fixed = column.name() == self.of || self.by.iter().any(|name| name == column.name());
+            if is_fixed { column } else { column.within(Tolerance::ANY) }
+        };
+        Ok(best.with_columns(best.columns().map(loosened)))
     }
 }
 
 impl Zero {
-    pub fn apply(&self, table: &Table) -> Result<Table, String> {
+    pub fn apply(&self, table: &Table) -> Result<Table, Failure> {
         let (mut groups, names) = grouped(table, &self.by)?;
         let values = table.numbers(&self.of)?;
         let order = table.numbers(self.along.first().ok_or("`along` names no column")?)?;
@@ -76,14 +78,14 @@ impl Zero {
                     .find(changes)
                     .map(|p| x[p[0]] + (x[p[1]] - x[p[0]]) * values[p[0]] / (values[p[0]] - values[p[1]]))
             };
-            let own = table.column(name)?.tolerance.unwrap_or(Tolerance::new(0.0, 0.0));
+            let own = table.column(name)?.tolerance().unwrap_or(Tolerance::new(0.0, 0.0));
             Ok(found.with(name, groups.iter().map(crossing)).within(own.widest(Tolerance::new(1e-4, 0.0))))
         })
     }
 }
 
 impl Fit {
-    pub fn apply(&self, table: &Table) -> Result<Table, String> {
+    pub fn apply(&self, table: &Table) -> Result<Table, Failure> {
         let (groups, names) = grouped(table, &self.by)?;
         let x = table.numbers(&self.x)?;
         let y = table.numbers(&self.y)?;

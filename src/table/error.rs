@@ -1,0 +1,21 @@
+//! Why a table cannot be read or used.
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum TableError {
+    #[error("{}", crate::text::unknown("column", .name, .known.iter().map(String::as_str)))]
+    UnknownColumn { name: String, known: Vec<String> },
+    #[error("two columns are named `{0}`")]
+    RepeatedName(String),
+    #[error("the column `{name}` does not hold numbers: row {row} has `{found}`")]
+    NotNumbers { name: String, row: usize, found: String },
+    #[error("the table has format {found}, and this release reads format {known}: upgrade harness")]
+    NewerFormat { found: String, known: &'static str },
+    #[error("{0}")]
+    Unreadable(String),
+}
+
+impl From<arrow::error::ArrowError> for TableError {
+    fn from(error: arrow::error::ArrowError) -> Self {
+        Self::Unreadable(error.to_string())
+    }
+}

@@ -1,0 +1,138 @@
+//! Named columns of one length, and the plain operations on them.
+
+use super::column::{Column, Element};
+use super::error::TableError;
+use super::tolerance::Tolerance;
+use arrow::array::{RecordBatch, RecordBatchOptions, UInt64Array};
+use arrow::datatypes::{Fields, Schema};
+use serde_json::Value;
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
+
+/// The metadata key that marks a table of working values, which verification does not compare.
+pub const INFORMATIVE: &str = "harness.informative";
+
+#[derive(Clone, Debug)]
+pub struct Table {
+    pub(super) batch: RecordBatch,
+    pub metadata: BTreeMap<String, String>,
+}
+
+impl Default for Table {
+    fn default() -> Self {
+        Self::new(Vec::new())
+    }
+}
+
+impl Table {
+    /// The columns must have one length.
+    pub fn new(columns: Vec<Column>) -> Self {
+        let options = RecordBatchOptions::new().with_row_count(Some(columns.first().map_or(0, Column::rows)));
+        let fields: Fields = columns.iter().map(|column| column.field.clone()).collect();
+        let arrays = columns.into_iter().map(|column| column.array).collect();
+        let batch = RecordBatch::try_new_with_options(Arc::new(Schema::new(fields)), arrays, &options);
+        Self { batch: batch.expect("the columns have one length"), metadata: BTreeMap::new() }
+    }
+
+    /// A table of working values, which verification does not compare.
+    pub fn informative() -> Self {
+        Self { metadata: [(INFORMATIVE.into(), "true".into())].into(), ..Self::default() }
+    }
+
+    pub fn columns(&self) -> impl Iterator<Item = Column> {
+        let pairs = self.batch.schema_ref().fields().iter().zip(self.batch.columns());
+        pairs.map(|(field, array)| Column { field: field.clone(), array: array.clone() })
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.batch.schema_ref().fields().iter().map(|field| field.name().as_str())
+    }
+
+    pub fn rows(&self) -> usize {
+        self.batch.num_rows()
+    }
+
+    /// Other columns, with the same metadata.
+    pub fn with_columns(&self, columns: impl IntoIterator<Item = Column>) -> Self {
+        Self { metadata: self.metadata.clone(), ..Self::new(columns.into_iter().collect()) }
+    }
+
+    /// Adds a column, in place of any with that name.
+    pub fn with<E: Element>(self, name: &str, elements: impl IntoIterator<Item = E>) -> Self {
+        self.with_columns(self.columns().filter(|column| column.name() != name).chain([Column::new(name, elements)]))
+    }
+
+    /// Sets the tolerance of the last column.
+    pub fn within(self, tolerance: Tolerance) -> Self {
+        let mut columns: Vec<Column> = self.columns().collect();
+        let last = columns.pop().map(|column| column.within(tolerance));
+        self.with_columns(columns.into_iter().chain(last))
+    }
+
+    /// Puts a constant column in front for each axis, unless a column has its name. An axis of mappings
+    /// also gives `axis.key` for each of its numbers.
+    pub fn at_point(self, point: &BTreeMap<String, Value>) -> Self {
+        let mut axes = Vec::new();
+        for (axis, value) in point {
+            axes.push(Column::constant(axis, value, self.rows()));
+            for (key, part) in value.as_object().into_iter().flatten().filter(|(_, part)| part.is_number()) {
+                axes.push(Column::constant(&format!("{axis}.{key}"), part, self.rows()));
+            }
+        }
+        axes.retain(|axis| !self.has(axis.name()));
+        self.with_columns(axes.into_iter().chain(self.columns()))
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.names().any(|known| known == name)
+    }
+
+    pub fn column(&self, name: &str) -> Result<Column, TableError> {
+        let unknown = || TableError::UnknownColumn { name: name.into(), known: self.names().map(Into::into).collect() };
+        self.columns().find(|column| column.name() == name).ok_or_else(unknown)
+    }
+
+    /// A column of numbers, with NaN where it is empty.
+    pub fn numbers(&self, name: &str) -> Result<Vec<f64>, TableError> {
+        self.column(name)?.numbers()
+    }
+
+    /// These rows, in this order.
+    pub fn take(&self, rows: &[usize]) -> Self {
+        let indices = UInt64Array::from_iter_values(rows.iter().map(|&row| row as u64));
+        let take = |column: Column| Column {
+            array: arrow::compute::take(&column.array, &indices, None).expect("the rows are in the table"),
+            ..column
+        };
+        self.with_columns(self.columns().map(take))
+    }
+
+    /// These columns, in this order.
+    pub fn select(&self, names: &[String]) -> Result<Self, TableError> {
+        let first_mentions = names.iter().enumerate().filter(|(k, name)| !names[..*k].contains(name));
+        Ok(self.with_columns(first_mentions.map(|(_, name)| self.column(name)).collect::<Result<Vec<_>, _>>()?))
+    }
+
+    /// The rows that agree in these columns, in order of first appearance.
+    pub fn groups(&self, names: &[String]) -> Result<Vec<Vec<usize>>, TableError> {
+        let keys: Vec<Column> = self.select(names)?.columns().collect();
+        let mut groups = Vec::<Vec<usize>>::new();
+        let mut known = HashMap::new();
+        let mut group = 0;
+        for row in 0..self.rows() {
+            // Rows mostly come in runs, which spares spelling each one.
+            if row == 0 || !keys.iter().all(|key| super::values::repeats(&key.array, row)) {
+                let key: Vec<String> = keys.iter().map(|key| key.exact(row)).collect();
+                group = *known.entry(key).or_insert(groups.len());
+                groups.resize(groups.len().max(group + 1), Vec::new());
+            }
+            groups[group].push(row);
+        }
+        Ok(groups)
+    }
+
+    /// One row, as text.
+    pub fn row(&self, row: usize, format: impl Fn(&Column, usize) -> String) -> Vec<String> {
+        self.columns().map(|column| format(&column, row)).collect()
+    }
+}
