@@ -6,9 +6,9 @@ use super::problem::EXTERIOR_MODES;
 use super::{Basis, Blocks, Problem, dense};
 use crate::geometry::{Invalid, require};
 use crate::spectral::matrix::{add_scaled, columns, columns_mut, flatten, inner, norm, product};
-use faer::linalg::solvers::{PartialPivLu, Solve};
 use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
 use faer::{Mat, Par};
+use nalgebra::{DMatrix, DVector};
 
 /// How A c = b is solved, and what becomes of the near-kernel of L*.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,11 +48,21 @@ pub struct Inverse<'a> {
 }
 
 enum Form<'a> {
-    Bordered { conditions: Vec<Vec<f64>>, solved_borders: Vec<Vec<f64>>, schur: PartialPivLu<f64>, energies: Vec<f64> },
+    Bordered {
+        conditions: Vec<Vec<f64>>,
+        solved_borders: Vec<Vec<f64>>,
+        inverse_schur: DMatrix<f64>,
+        energies: Vec<f64>,
+    },
     Preconditioned(Gram<'a>),
     Deflated(Vec<Vec<f64>>),
     Factored(Mat<f64>),
-    Decomposed { values: Vec<f64>, vectors: Mat<f64>, dropped: usize, lambda: f64 },
+    Decomposed {
+        values: Vec<f64>,
+        vectors: Mat<f64>,
+        dropped: usize,
+        lambda: f64,
+    },
 }
 
 impl<'a> Inverse<'a> {
@@ -76,11 +86,15 @@ impl<'a> Inverse<'a> {
             Solver::Exterior => {
                 require!(!borders.is_empty(), "only a gluing problem has an exterior to solve for")?;
                 let solved_borders: Vec<_> = borders.iter().map(|border| blocks.solve(basis, border)).collect();
-                let schur = Mat::from_fn(borders.len(), borders.len(), |i, j| inner(&excluded[i], &solved_borders[j]))
-                    .partial_piv_lu();
+                let schur =
+                    DMatrix::from_fn(borders.len(), borders.len(), |i, j| inner(&excluded[i], &solved_borders[j]));
+                let inverse_schur = schur
+                    .lu()
+                    .try_inverse()
+                    .ok_or(Invalid("the exterior's parameters have no effect on the shell".into()))?;
                 let energies =
                     borders.iter().zip(&solved_borders).map(|(border, solved)| inner(border, solved).sqrt()).collect();
-                Form::Bordered { conditions: excluded, solved_borders, schur, energies }
+                Form::Bordered { conditions: excluded, solved_borders, inverse_schur, energies }
             }
             Solver::Cholesky => Form::Preconditioned(gram()),
             Solver::Truncated => Form::Deflated(near_kernel(basis, blocks, &gram(), excluded)),
@@ -101,15 +115,13 @@ impl<'a> Inverse<'a> {
         let precondition = |load: &[f64]| self.blocks.solve(self.basis, load);
         match &self.form {
             // A dc + B dp = b with Cᵀdc = 0, so (Cᵀ P B) dp = Cᵀ P b.
-            Form::Bordered { conditions, solved_borders, schur, .. } => {
+            Form::Bordered { conditions, solved_borders, inverse_schur, .. } => {
                 let mut step = precondition(load);
-                let shifts = flatten(
-                    schur.solve(Mat::from_fn(conditions.len(), 1, |i, _| inner(&conditions[i], &step))).as_ref(),
-                );
+                let shifts = inverse_schur * DVector::from_fn(conditions.len(), |i, _| inner(&conditions[i], &step));
                 for (border, shift) in solved_borders.iter().zip(&shifts) {
                     add_scaled(&mut step, -shift, border);
                 }
-                [step, shifts].concat()
+                [&step, shifts.as_slice()].concat()
             }
             Form::Preconditioned(gram) => conjugate_gradients(|c| gram.apply(c), precondition, load, 1e-14),
             Form::Deflated(kernel) => deflated(kernel, load.to_vec(), precondition),

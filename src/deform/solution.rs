@@ -5,6 +5,7 @@ use super::pointwise::deform;
 use crate::geometry::{Background, Chart, Exterior, Gluing, Shell, Symmetric};
 use crate::spectral::{Instructions, Jet, LANES, Lanes, OnLanes};
 use faer::Mat;
+use nalgebra::Vector3;
 use rayon::prelude::*;
 
 /// The physical metric at a point, in Cartesian components ordered xx, xy, xz, yy, yz, zz.
@@ -130,8 +131,8 @@ impl Solution {
     }
 }
 
-fn radius([x, y, z]: [f64; 3]) -> f64 {
-    (x * x + y * y + z * z).sqrt()
+fn radius(point: [f64; 3]) -> f64 {
+    Vector3::from(point).norm()
 }
 
 /// One lane of g − δ, as a metric.

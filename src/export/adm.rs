@@ -1,7 +1,7 @@
 //! The ADM variables beside the metric. K_ij and the shift are zero, so only the lapse is left to choose.
 
 use crate::deform::Metric;
-use crate::geometry::Symmetric;
+use nalgebra::Matrix3;
 
 /// The order of a symmetric tensor's components.
 pub const TENSOR_INDICES: [&str; 6] = ["xx", "xy", "xz", "yy", "yz", "zz"];
@@ -29,8 +29,9 @@ impl Lapse {
     pub fn at(self, metric: &Metric) -> f64 {
         // Scaling by g_xx keeps the determinant in range beside a puncture.
         let scale = metric.components[0];
-        let inverse_square =
-            || (scale * Symmetric(metric.components.map(|g| g / scale)).cofactors().1.cbrt()).sqrt().recip();
+        let [xx, xy, xz, yy, yz, zz] = metric.components.map(|g| g / scale);
+        let determinant = || Matrix3::new(xx, xy, xz, xy, yy, yz, xz, yz, zz).determinant();
+        let inverse_square = || (scale * determinant().cbrt()).sqrt().recip();
         match self {
             Self::One => 1.0,
             Self::Precollapsed => inverse_square(),

@@ -3,6 +3,7 @@
 use super::{Chart, Invalid, Shell, require};
 use crate::formula::{Formula, Symmetry};
 use crate::spectral::{Jet, Scalar};
+use nalgebra::Vector3;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -43,7 +44,7 @@ impl Hole {
     /// It must lie in the ball that the shell encloses.
     pub(crate) fn check_inside(&self, shell: Shell) -> Result<(), Invalid> {
         let [x, y, z] = self.position;
-        let distance = x.hypot(y).hypot(z);
+        let distance = Vector3::from(self.position).norm();
         let place = if distance > shell.outer() { "outside" } else { "in" };
         require!(
             distance < shell.inner(),
@@ -122,7 +123,8 @@ impl Interior {
 
     /// The centre of mass of the holes; the origin for a formula.
     pub(crate) fn centre(&self) -> [f64; 3] {
-        [0, 1, 2].map(|k| self.holes().iter().map(|hole| hole.mass * hole.position[k]).sum::<f64>() / self.mass() + 0.0)
+        let moment: Vector3<f64> = self.holes().iter().map(|hole| hole.mass * Vector3::from(hole.position)).sum();
+        (moment / self.mass()).add_scalar(0.0).into()
     }
 
     pub(crate) fn holes(&self) -> &[Hole] {

@@ -12,6 +12,7 @@ use super::jet::degree;
 use super::{
     Coordinates, Instructions, Jet, LANES, Lanes, Modes, Scalar, SphereGrid, SpinTransform, array, vectorized,
 };
+use nalgebra::Rotation3;
 use num_complex::Complex64;
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 use std::sync::Arc;
@@ -263,9 +264,8 @@ impl<const N: usize> SphereJets<N> {
 
 /// The axes (e_ϑ, e_φ, e_ρ) at a point, as rows of Cartesian components.
 pub fn local_axes(theta: f64, phi: f64) -> [[f64; 3]; 3] {
-    let (sin, cos) = theta.sin_cos();
-    let (sin_phi, cos_phi) = phi.sin_cos();
-    [[cos * cos_phi, cos * sin_phi, -sin], [-sin_phi, cos_phi, 0.0], [sin * cos_phi, sin * sin_phi, cos]]
+    // A turn by ϑ about y, and then by φ about z. Its columns are the images of x, y and z.
+    Rotation3::from_euler_angles(0.0, theta, phi).into_inner().into()
 }
 
 #[cfg(test)]
