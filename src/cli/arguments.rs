@@ -45,6 +45,8 @@ pub enum Command {
     Explain(RunFlags),
     /// Validate an experiment file
     Check(Input),
+    /// Print an experiment with its --set values applied
+    Resolve(Input),
     /// Draw the stage graph
     Graph {
         #[command(flatten)]

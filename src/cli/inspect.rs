@@ -3,6 +3,7 @@
 use super::arguments::{GraphFormat, Input, Permits, ShowFlags};
 use super::output::{counted, print, tame};
 use crate::engine::Error;
+use crate::engine::document;
 use crate::engine::document::units::Bytes;
 use crate::engine::run::survey;
 use crate::engine::stage::Failure;
@@ -19,6 +20,11 @@ pub fn check(input: &Input) -> Result<(), Error> {
     let counts = [(plan.stages.len(), "stage"), (plan.instances.len(), "instance"), (claims, "claim")]
         .map(|(count, noun)| counted(count, noun));
     print(tame(&format!("{} is valid: {}", input.file.display(), counts.join(", "))))
+}
+
+pub fn resolve(input: &Input) -> Result<(), Error> {
+    let plan = input.plan()?;
+    print(document::write(&plan.document).map_err(|flaw| plan.source.error(flaw))?)
 }
 
 pub fn graph(input: &Input, format: GraphFormat) -> Result<(), Error> {

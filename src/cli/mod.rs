@@ -28,6 +28,7 @@ fn dispatch(command: Command) -> Result<(), Error> {
         Command::Archive { output, flags } => run::run(&flags, Some(&output)),
         Command::Explain(flags) => run::explain(&flags),
         Command::Check(input) => inspect::check(&input),
+        Command::Resolve(input) => inspect::resolve(&input),
         Command::Graph { input, format } => inspect::graph(&input, format),
         Command::Show(flags) => inspect::show(&flags),
         Command::Log { experiment, cache } => history::log(experiment.as_deref(), &cache.store()),

@@ -9,8 +9,10 @@ mod parse;
 mod place;
 mod source;
 pub mod units;
+mod write;
 
 pub use node::{Node, Shape};
 pub use parse::parse;
 pub use place::{Flaw, Place};
 pub use source::Source;
+pub use write::write;

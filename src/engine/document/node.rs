@@ -95,6 +95,16 @@ impl Node {
         self.get(key).cloned().unwrap_or_else(|| Self::plain("", self.place))
     }
 
+    /// A mapping with the value under `key` replaced.
+    pub fn replaced(&self, key: &str, value: Node) -> Result<Node, Flaw> {
+        let entry = |(name, key_node, old): (&str, &Node, &Node)| {
+            let is_meant =
+                self.get(key).is_some_and(|found| std::ptr::eq(found, old)) && name.eq_ignore_ascii_case(key);
+            (key_node.clone(), if is_meant { value.clone() } else { old.clone() })
+        };
+        Node::new(Shape::Map(self.entries().map(entry).collect()), self.place)
+    }
+
     /// The place of the deepest node along a dotted path.
     pub fn place_of(&self, path: &str) -> Place {
         path.split('.')

@@ -4,7 +4,7 @@ use super::claims;
 use super::experiment::Experiment;
 use super::instances::{Instance, Plan, Stage};
 use super::order::order;
-use super::params::params;
+use super::params::{overridden, params};
 use super::scope::{Params, Scope, check_identifier};
 use super::sweep::{Axes, MAX_INSTANCES, Points};
 use crate::engine::document::{Flaw, Node, Place, Source, parse};
@@ -162,10 +162,12 @@ impl Builder<'_> {
 
 impl Plan {
     pub fn new(source: Source, kinds: &'static [Kind]) -> Result<Self, Error> {
-        let parsed = parse(&source.text, None).and_then(|root| Ok((root.parse::<Experiment>()?, root)));
+        let parsed = parse(&source.text, None)
+            .and_then(|root| Ok((root.parse::<Experiment>()?, overridden(&root, &source.overrides)?)));
         let (experiment, root) = parsed.map_err(|flaw| source.error(flaw))?;
         let mut plan = Self {
             source,
+            document: root.clone(),
             experiment,
             params: BTreeMap::new(),
             stages: Vec::new(),
@@ -178,7 +180,7 @@ impl Plan {
 
     fn expand(&mut self, root: &Node, kinds: &'static [Kind]) -> Result<(), Flaw> {
         files::check_name(&self.experiment.name).map_err(|cause| root.place_of("name").flaw(cause))?;
-        let params = params(&root.field("params"), &self.source.overrides)?;
+        let params = params(&root.field("params"))?;
         let mut builder = Builder {
             params: &params,
             axes: Axes::default(),

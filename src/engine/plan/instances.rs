@@ -3,7 +3,7 @@
 use super::claims::Applied;
 use super::experiment::{Experiment, Resources};
 use super::sweep::Points;
-use crate::engine::document::{Place, Source};
+use crate::engine::document::{Node, Place, Source};
 use crate::engine::error::Error;
 use crate::engine::stage::{DeclaredFile, Demands, Kind, Point, label};
 use crate::text;
@@ -38,6 +38,8 @@ pub struct Instance {
 /// Stages and instances both come after what they need.
 pub struct Plan {
     pub source: Source,
+    /// The file, with `--set` applied.
+    pub document: Node,
     pub experiment: Experiment,
     pub params: BTreeMap<String, Value>,
     pub stages: Vec<Stage>,

@@ -7,21 +7,27 @@ use crate::text;
 /// The longest chain of parameters that refer to each other.
 const MAX_CHAIN: usize = 64;
 
-/// The `params` mapping with each `NAME=YAML` applied, and references between parameters resolved.
-pub fn params(declared: &Node, overrides: &[String]) -> Result<Params, Flaw> {
+/// The file with each `NAME=YAML` applied to its `params`.
+pub fn overridden(root: &Node, overrides: &[String]) -> Result<Node, Flaw> {
+    let mut params = root.field("params");
+    for assignment in overrides {
+        let unplaced = |cause: String| Flaw { place: None, cause: format!("--set {assignment}: {cause}") };
+        let (name, value) = assignment.split_once('=').ok_or_else(|| unplaced("expected NAME=YAML".into()))?;
+        let unknown = || unplaced(text::unknown("parameter", name, params.entries().map(|(known, ..)| known)));
+        let (name, _, old) = params.entries().find(|(known, ..)| *known == name.trim()).ok_or_else(unknown)?;
+        params = params.replaced(name, parse(value, Some(Place { overridden: true, ..old.place }))?)?;
+    }
+    root.replaced("params", params)
+}
+
+/// The `params` mapping, with references between parameters resolved.
+pub fn params(declared: &Node) -> Result<Params, Flaw> {
     let mut waiting = Params::new();
     for (name, key, value) in declared.entries() {
         check_identifier(name, key.place)?;
         waiting.insert(name.into(), value.clone());
     }
-    for assignment in overrides {
-        let unplaced = |cause: String| Flaw { place: None, cause: format!("--set {assignment}: {cause}") };
-        let (name, value) = assignment.split_once('=').ok_or_else(|| unplaced("expected NAME=YAML".into()))?;
-        let old = waiting
-            .get(name.trim())
-            .ok_or_else(|| unplaced(text::unknown("parameter", name, waiting.keys().map(String::as_str))))?;
-        waiting.insert(name.trim().into(), parse(value, Some(Place { overridden: true, ..old.place }))?);
-    }
+
     // Each round resolves the parameters whose references are ready. A cycle is what never becomes so.
     let mut params = Params::new();
     for round in 0..=MAX_CHAIN {
