@@ -1,14 +1,9 @@
-//! The program, through its real binary. One test crate links once.
+//! The program, through its real binary, in the folders of `src/`. One test crate links once.
 
-mod archives;
-mod bad_input;
-mod commands;
-mod curvature;
-mod daily_loop;
-mod faults;
-mod gluing;
-mod incremental;
+mod cli;
+mod engine;
+mod export;
+mod numerics;
 mod release;
 mod sandbox;
-mod saved_forms;
-mod slurm;
+mod stages;

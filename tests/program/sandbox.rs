@@ -169,3 +169,11 @@ impl Sandbox {
         rows.into_iter().map(|row| row[3..].to_vec()).collect()
     }
 }
+
+pub fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect()
+}
+
+pub fn number(results: &Value, name: &str) -> f64 {
+    results[name].as_f64().unwrap()
+}

@@ -1,7 +1,8 @@
 //! Gluing, as a user runs it.
 
-use crate::curvature::largest_curvature;
-use crate::sandbox::{SMALL_GLUE, Sandbox};
+use super::curvature::largest_curvature;
+use crate::sandbox::Sandbox;
+use crate::sandbox::number;
 use serde_json::{Value, json};
 
 const BRILL_LINDQUIST: &str = "holes: [{mass: 2, position: [0, 0, 2]}, {mass: 2, position: [0, 0, -2]}]";
@@ -36,10 +37,6 @@ const TURN: [[f64; 3]; 3] = [[0.36, 0.48, -0.8], [-0.8, 0.6, 0.0], [0.48, 0.64, 
 
 fn turned(x: [f64; 3]) -> [f64; 3] {
     TURN.map(|row| row[0] * x[0] + row[1] * x[1] + row[2] * x[2])
-}
-
-fn number(results: &Value, name: &str) -> f64 {
-    results[name].as_f64().unwrap()
 }
 
 /// δM and the centre.
@@ -134,48 +131,4 @@ fn smoother_joins_are_scalar_flat() {
         sandbox.run(&format!("run glue.yaml --set order={order} --set angular=16")).ok();
         assert!(largest_curvature(&sandbox) < 1e-9);
     }
-}
-
-#[test]
-fn a_solve_that_fails_says_what_to_do_and_leaves_no_result() {
-    let sandbox = Sandbox::shipped("glue");
-    sandbox.run(&format!("run {SMALL_GLUE}")).ok();
-    let tight = "--set shell=[8,16] --set 'holes=[{mass: 2, position: [0,0,5]}, {mass: 2, position: [0,0,-5]}]'";
-    sandbox.run(&format!("run glue.yaml {tight}")).exits(1).says("diverged").says("Move the shell outward");
-    assert!(sandbox.tree("reports/glue").keys().eq([".harness-files", "index.html"]));
-    assert!(sandbox.read("reports/glue/index.html").contains("is not a result"));
-    sandbox
-        .run("run glue.yaml --set radial=16 --set angular=16")
-        .exits(1)
-        .says("under-resolved")
-        .says("Raise `radial`");
-    let refined = sandbox
-        .run("run glue.yaml --json --set radial=auto --set angular=auto --set tolerance=1e-13")
-        .ok()
-        .results("iterate");
-    assert!(number(&refined, "residual") < 1e-13 && number(&refined, "angular") > 8.0);
-    Sandbox::with("{name: e, stages: {b: {kind: background, with: {shell: [1, 2], F: rho - 1.5, G: 1}}}}")
-        .run("run e.yaml")
-        .exits(1)
-        .says("positive definite");
-}
-
-#[test]
-fn only_what_changed_is_computed_and_threads_change_no_byte() {
-    let sandbox = Sandbox::shipped("bl_gluing");
-    let small = "bl_gluing.yaml --json --set resolutions=[[64,10]] --set mass_factors=[0.5,1.5]";
-    let run = |flags: &str| sandbox.run(&format!("run {small} {flags}")).ok();
-    let tips = run("--set shells=[[25,45]] --jobs 1").results("tables");
-    assert!((number(&tips, "tips.mass_factor") - 1.0).abs() < 1e-3);
-    run("--set shells=[[25,45]] --jobs 2 --cache two --reports other");
-    assert!(
-        sandbox.tree("cache/entries-v1") == sandbox.tree("two/entries-v1")
-            && sandbox.tree("reports") == sandbox.tree("other")
-    );
-    assert!(run("--set shells=[[25.0,45]]").with_status("ran").is_empty());
-    let two_shells = "--set shells=[[50,100],[25,45]]";
-    let added = run(two_shells).stages().into_iter().filter(|s| s["status"] == "ran");
-    assert!(added.inspect(|s| assert!(s["kind"] == "analyse" || s["point"]["shell"] == json!([50, 100]))).count() > 8);
-    sandbox.edit("bl_gluing.yaml", "x_label: δM", "x_label: mass");
-    assert_eq!(run(two_shells).with_status("ran"), ["figure"]);
 }

@@ -3,6 +3,7 @@
 use crate::sandbox::Sandbox;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
+use serde_json::json;
 use std::collections::HashSet;
 
 /// It adds `value`, its sweep value and its inputs, modulo 3, so that many edits change no output.
@@ -96,4 +97,24 @@ fn incremental_equals_from_scratch_and_nothing_unaffected_runs() {
         },
     );
     result.unwrap();
+}
+
+#[test]
+fn only_what_changed_is_computed_and_threads_change_no_byte() {
+    let sandbox = Sandbox::shipped("bl_gluing");
+    let small = "bl_gluing.yaml --json --set resolutions=[[64,10]] --set mass_factors=[0.5,1.5]";
+    let run = |flags: &str| sandbox.run(&format!("run {small} {flags}")).ok();
+    let tips = run("--set shells=[[25,45]] --jobs 1").results("tables");
+    assert!((tips["tips.mass_factor"].as_f64().unwrap() - 1.0).abs() < 1e-3);
+    run("--set shells=[[25,45]] --jobs 2 --cache two --reports other");
+    assert!(
+        sandbox.tree("cache/entries-v1") == sandbox.tree("two/entries-v1")
+            && sandbox.tree("reports") == sandbox.tree("other")
+    );
+    assert!(run("--set shells=[[25.0,45]]").with_status("ran").is_empty());
+    let two_shells = "--set shells=[[50,100],[25,45]]";
+    let added = run(two_shells).stages().into_iter().filter(|s| s["status"] == "ran");
+    assert!(added.inspect(|s| assert!(s["kind"] == "analyse" || s["point"]["shell"] == json!([50, 100]))).count() > 8);
+    sandbox.edit("bl_gluing.yaml", "x_label: δM", "x_label: mass");
+    assert_eq!(run(two_shells).with_status("ran"), ["figure"]);
 }

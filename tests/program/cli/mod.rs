@@ -1,0 +1,5 @@
+//! Commands and their messages.
+
+mod bad_input;
+mod daily_loop;
+mod templates;

@@ -1,0 +1,3 @@
+//! Solutions on their way to other programs.
+
+mod points;

@@ -1,0 +1,4 @@
+//! The kinds that are not numerical.
+
+mod analyse;
+mod command;
