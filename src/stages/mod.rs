@@ -1,19 +1,16 @@
-//! One thin file for each stage kind: typed parameters in, tables out.
+//! The stage kinds, which join the numerics and the figures to the engine.
+//!
+//! Typed parameters and inputs' entries come in. Out go tables, figures and the report's page.
 
 mod analyse;
-mod assembly;
-mod background;
-mod basis;
 mod command;
-mod diagnostics;
-mod instructions;
-mod iterate;
+mod numerical;
 pub mod page;
-mod radius;
-mod solve;
 mod storage;
 
-pub use instructions::instructions;
+use numerical::{assembly, background, basis, iterate, radius, solve};
+
+pub use numerical::instructions::instructions;
 pub use storage::stored_table;
 
 use crate::engine::stage::Kind;
@@ -29,5 +26,3 @@ pub static KINDS: &[Kind] = &[
     Kind::of::<analyse::Analyse>(),
     Kind::of::<command::Command>(),
 ];
-
-const NUMERICS: &str = env!("HARNESS_CODE_NUMERICS");

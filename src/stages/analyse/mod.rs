@@ -8,7 +8,7 @@ use crate::engine::run::publish::PAGE;
 use crate::engine::stage::{Context, Demands, Failure, Named, Objection, Results, StageKind, Style, Work};
 use crate::engine::store::Entry;
 use crate::engine::store::files::check_name;
-use crate::report::{self, Panel, Plotted};
+use crate::report::figure::{self, Panel, Plotted};
 use crate::table::Column;
 use crate::table::Table;
 use crate::text;
@@ -76,8 +76,8 @@ impl Figure {
                 marks: panel.marks.as_ref().map(|from| rows(from, "marks")).transpose()?,
             });
         }
-        let svg = report::draw(&panels)?;
-        let report::Printed { pdf, png } = report::pdf_and_png(&svg)?;
+        let svg = figure::draw(&panels)?;
+        let figure::Printed { pdf, png } = figure::pdf_and_png(&svg)?;
         FIGURE_FORMS
             .iter()
             .zip([svg.as_bytes(), &pdf, &png])

@@ -3,7 +3,7 @@
 use super::reductions::{Fit, Least, Zero};
 use crate::engine::stage::Work;
 use crate::stages::analyse::Failure;
-use crate::stages::stored_table;
+use crate::stages::storage::stored_table;
 use crate::table::{Column, Table, TableError};
 use crate::text;
 use schemars::JsonSchema;

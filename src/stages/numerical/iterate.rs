@@ -3,14 +3,15 @@
 use super::assembly::Assembly;
 use super::background::Background;
 use super::basis::{Basis, Discretised};
+use super::code::CODE;
 use super::diagnostics::{self, Slice};
 use super::solve::Solve;
-use super::storage::{get_table, put_table, summary_results};
 use crate::deform::{Iteration, Method, Solver, Verdict, iterate, refine};
 use crate::engine::stage::{Context, Demands, Failure, Named, Objection, Results, StageKind, Style, Work};
 use crate::engine::store::Entry;
 use crate::export::solution_table;
 use crate::formula::Symmetry;
+use crate::stages::storage::{get_table, put_table, summary_results};
 use crate::table::Table;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -98,7 +99,7 @@ impl Named for Iterate {
 }
 
 impl StageKind for Iterate {
-    const CODE: &str = super::NUMERICS;
+    const CODE: &str = CODE;
     const STYLE: Style = Style::Numerical;
 
     fn prepare(&mut self, context: &Context) -> Result<Demands, Objection> {

@@ -1,11 +1,12 @@
 //! The `assembly` stage.
 
 use super::basis::{Basis, Discretised};
-use super::storage::{get_table, put_table, summary_results};
+use super::code::CODE;
 use crate::deform::{self, Solver};
 use crate::engine::stage::{Context, Demands, Failure, Named, Objection, Results, StageKind, Style, Work};
 use crate::engine::store::Entry;
 use crate::spectral::matrix::{columns, flatten, norm};
+use crate::stages::storage::{get_table, put_table, summary_results};
 use crate::table::{Table, Tolerance};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -41,7 +42,7 @@ impl Named for Assembly {
 }
 
 impl StageKind for Assembly {
-    const CODE: &str = super::NUMERICS;
+    const CODE: &str = CODE;
     const STYLE: Style = Style::Numerical;
 
     fn prepare(&mut self, context: &Context) -> Result<Demands, Objection> {

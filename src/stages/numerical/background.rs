@@ -1,11 +1,13 @@
 //! The `background` stage.
 
-use super::storage::{get_settings, put_settings, put_table, summary_results};
+use super::code::CODE;
+use super::instructions::instructions;
 use crate::deform::{Basis, Discretisation, Equation, Problem, Target};
 use crate::engine::stage::{Context, Demands, Failure, Named, Objection, Results, StageKind, Style, Work};
 use crate::engine::store::Entry;
 use crate::formula::{Formula, Symmetry};
 use crate::geometry::{self, Exterior, Function, Gluing, Hole, Interior, Shell, SpinComponents, Weight};
+use crate::stages::storage::{get_settings, put_settings, put_table, summary_results};
 use crate::table::{Table, Tolerance};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -193,7 +195,7 @@ impl Named for Background {
 }
 
 impl StageKind for Background {
-    const CODE: &str = super::NUMERICS;
+    const CODE: &str = CODE;
     const STYLE: Style = Style::Numerical;
 
     fn prepare(&mut self, _: &Context) -> Result<Demands, Objection> {
@@ -206,11 +208,8 @@ impl StageKind for Background {
 
     fn run(self, work: &mut Work) -> Result<(), Failure> {
         let problem = self.problem().map_err(|objection| objection.cause)?;
-        let grid = Basis::new(
-            &problem,
-            Discretisation { instructions: super::instructions(), ..Discretisation::new(32, 12) },
-        )?
-        .grid;
+        let grid =
+            Basis::new(&problem, Discretisation { instructions: instructions(), ..Discretisation::new(32, 12) })?.grid;
         let curvature = Equation::scalar_flat(&grid).residual(&problem, None);
         if !curvature.positive || !curvature.largest.is_finite() {
             return Err("the background is not a finite, positive definite metric everywhere in the shell".into());

@@ -1,14 +1,16 @@
 //! The `basis` stage.
 
 use super::background::Background;
+use super::code::CODE;
+use super::instructions::instructions;
 use super::radius::Radius;
-use super::storage::{get_settings, get_table, put_settings, put_table, summary_results};
 use crate::deform::{self, Discretisation, MAX_ANGULAR, MAX_RADIAL, Polynomials, Problem, RadialRule, Solver};
 use crate::engine::stage::{Context, Demands, Failure, Named, Objection, Results, StageKind, Style, Work};
 use crate::engine::store::Entry;
 use crate::formula::Symmetry;
 use crate::geometry::{self, Function, WeightTerms};
 use crate::spectral::Chebyshev;
+use crate::stages::storage::{get_settings, get_table, put_settings, put_table, summary_results};
 use crate::table::TableError;
 use crate::table::{Table, Tolerance};
 use crate::text;
@@ -109,7 +111,7 @@ impl Basis {
             angular,
             polynomials: self.polynomials,
             scheme,
-            instructions: super::instructions(),
+            instructions: instructions(),
             data_terms,
         }
     }
@@ -168,7 +170,7 @@ impl Named for Basis {
 }
 
 impl StageKind for Basis {
-    const CODE: &str = super::NUMERICS;
+    const CODE: &str = CODE;
     const STYLE: Style = Style::Numerical;
 
     fn prepare(&mut self, context: &Context) -> Result<Demands, Objection> {

@@ -3,11 +3,12 @@
 use super::assembly::Assembly;
 use super::background::Background;
 use super::basis::{Basis, Discretised};
-use super::storage::{get_settings, get_table, put_settings, put_table, summary_results};
+use super::code::CODE;
 use crate::deform::{Blocks, Inverse, Solver, Target, seed_error};
 use crate::engine::stage::{Context, Demands, Failure, Named, Objection, Results, StageKind, Style, Work};
 use crate::engine::store::Entry;
 use crate::spectral::matrix::{largest, norm};
+use crate::stages::storage::{get_settings, get_table, put_settings, put_table, summary_results};
 use crate::table::{Table, Tolerance};
 use faer::Mat;
 use schemars::JsonSchema;
@@ -75,7 +76,7 @@ impl Named for Solve {
 }
 
 impl StageKind for Solve {
-    const CODE: &str = super::NUMERICS;
+    const CODE: &str = CODE;
     const STYLE: Style = Style::Numerical;
 
     fn prepare(&mut self, context: &Context) -> Result<Demands, Objection> {

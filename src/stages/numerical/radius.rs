@@ -1,10 +1,11 @@
 //! The `radius` stage.
 
 use super::background::Background;
-use super::storage::{put_table, summary_results};
+use super::code::CODE;
 use crate::engine::stage::{Context, Demands, Failure, Named, Objection, Results, StageKind, Style, Work};
 use crate::engine::store::Entry;
 use crate::spectral::{Complex64, Radii, optimal_radii};
+use crate::stages::storage::{put_table, summary_results};
 use crate::table::{Table, Tolerance};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -34,7 +35,7 @@ impl Named for Radius {
 }
 
 impl StageKind for Radius {
-    const CODE: &str = super::NUMERICS;
+    const CODE: &str = CODE;
     const STYLE: Style = Style::Numerical;
 
     fn prepare(&mut self, context: &Context) -> Result<Demands, Objection> {

@@ -1,12 +1,12 @@
 //! The `command` stage.
 
-use super::storage::{RESULTS, columns_as_results, get_table, named_values};
 use crate::engine::document::units::Seconds;
 use crate::engine::stage::{
     Context, Demands, Failure, Named, Objection, Results, StageKind, Style, Work, folder_name, log_tail, shell,
 };
 use crate::engine::store::files::{self, At, copy_hashed, names_in};
 use crate::engine::store::{Entry, LOG};
+use crate::stages::storage::{RESULTS, columns_as_results, get_table, named_values};
 use crate::text;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

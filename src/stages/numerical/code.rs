@@ -1,0 +1,3 @@
+//! The fingerprint that the numerical kinds share.
+
+pub const CODE: &str = env!("HARNESS_CODE_NUMERICS");
