@@ -6,6 +6,7 @@ mod analyse;
 mod command;
 mod numerical;
 pub mod page;
+mod results;
 mod storage;
 
 use numerical::{assembly, background, basis, iterate, radius, solve};

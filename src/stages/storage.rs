@@ -4,7 +4,6 @@ use crate::engine::stage::{Failure, Results, Work};
 use crate::engine::store::Entry;
 use crate::table::{Column, Table};
 use crate::text;
-use serde_json::Value;
 
 /// A stage's settings, for the stages after it.
 const SETTINGS: &str = "settings.json";
@@ -67,20 +66,4 @@ pub fn stored_table(entry: &Entry, name: Option<&str>) -> Result<Table, Failure>
 
 pub fn named_values(json: &[u8]) -> Result<Results, String> {
     serde_json::from_slice(json).map_err(|error| format!("expected one JSON object of named values ({error})"))
-}
-
-/// Each column as a list, or as its value if there is one row.
-pub fn columns_as_results(table: &Table) -> impl Iterator<Item = (String, Value)> {
-    table.columns().map(|column| {
-        let value = match column.rows() {
-            1 => column.json(0),
-            rows => (0..rows).map(|row| column.json(row)).collect(),
-        };
-        (column.name().into(), value)
-    })
-}
-
-/// The results of a numerical stage are the columns of its summary.
-pub fn summary_results(entry: &Entry) -> Result<Results, Failure> {
-    Ok(columns_as_results(&get_table(entry, "summary")?).collect())
 }

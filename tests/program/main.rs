@@ -3,6 +3,7 @@
 mod cli;
 mod engine;
 mod export;
+mod layout;
 mod numerics;
 mod release;
 mod sandbox;

@@ -3,7 +3,8 @@
 mod query;
 mod reductions;
 
-use super::storage::{columns_as_results, get_table, put_table};
+use super::results::columns_as_results;
+use super::storage::{get_table, put_table};
 use crate::engine::run::publish::PAGE;
 use crate::engine::stage::{Context, Demands, Failure, Named, Objection, Results, StageKind, Style, Work};
 use crate::engine::store::Entry;

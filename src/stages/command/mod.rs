@@ -6,7 +6,7 @@ use crate::engine::stage::{
 };
 use crate::engine::store::files::{self, At, copy_hashed, names_in};
 use crate::engine::store::{Entry, LOG};
-use crate::stages::storage::{RESULTS, columns_as_results, get_table, named_values};
+use crate::stages::results::command_results;
 use crate::text;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -161,15 +161,7 @@ impl StageKind for Command {
         outcome.map_err(|cause| Failure { cause, log: log_tail(&log_path) })
     }
 
-    /// Outputs that only share these names are the user's own affair.
     fn results(entry: &Entry) -> Result<Results, Failure> {
-        let mut results = Results::new();
-        if entry.outputs.contains_key(RESULTS) {
-            results = named_values(&entry.read(RESULTS)?).unwrap_or_default();
-        }
-        if entry.outputs.contains_key("summary.parquet") {
-            results.extend(get_table(entry, "summary").iter().flat_map(columns_as_results));
-        }
-        Ok(results)
+        command_results(entry)
     }
 }

@@ -7,7 +7,8 @@ use crate::engine::stage::{Context, Demands, Failure, Named, Objection, Results,
 use crate::engine::store::Entry;
 use crate::formula::{Formula, Symmetry};
 use crate::geometry::{self, Exterior, Function, Gluing, Hole, Interior, Shell, SpinComponents, Weight};
-use crate::stages::storage::{get_settings, put_settings, put_table, summary_results};
+use crate::stages::results::summary_results;
+use crate::stages::storage::{get_settings, put_settings, put_table};
 use crate::table::{Table, Tolerance};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

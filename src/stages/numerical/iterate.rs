@@ -11,7 +11,8 @@ use crate::engine::stage::{Context, Demands, Failure, Named, Objection, Results,
 use crate::engine::store::Entry;
 use crate::export::solution_table;
 use crate::formula::Symmetry;
-use crate::stages::storage::{get_table, put_table, summary_results};
+use crate::stages::results::summary_results;
+use crate::stages::storage::{get_table, put_table};
 use crate::table::Table;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

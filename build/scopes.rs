@@ -1,0 +1,77 @@
+//! The code that shapes each kind's outputs. `tests/program/layout/fingerprints.rs` holds it against the imports.
+
+pub struct Scope {
+    /// Its fingerprint is `HARNESS_CODE_<name>`.
+    pub name: &'static str,
+    /// Files and folders below `src/`.
+    sources: &'static [&'static str],
+    /// Direct dependencies. All that they depend on counts too.
+    crates: &'static [&'static str],
+}
+
+/// How any kind gets its parameters and inputs, and hands over its outputs.
+const SHARED: Scope = Scope {
+    name: "",
+    sources: &[
+        "engine/stage/kind.rs",
+        "engine/stage/recipe.rs",
+        "engine/stage/work.rs",
+        "engine/store/entry.rs",
+        "engine/store/files.rs",
+        "engine/store/staged.rs",
+        "text.rs",
+    ],
+    crates: &["blake3", "serde", "serde_json"],
+};
+
+pub const SCOPES: [Scope; 3] = [
+    Scope {
+        name: "NUMERICS",
+        sources: &[
+            "deform",
+            "export/solution_file.rs",
+            "formula",
+            "geometry",
+            "spectral",
+            "stages/numerical",
+            "stages/storage.rs",
+            "table",
+        ],
+        crates: &[
+            "arrow",
+            "bytemuck",
+            "bytes",
+            "csv",
+            "dashu-float",
+            "faer",
+            "nalgebra",
+            "num-complex",
+            "parquet",
+            "pulp",
+            "rayon",
+            "rug",
+            "rustfft",
+            "seq-macro",
+        ],
+    },
+    Scope {
+        name: "FIGURES",
+        sources: &["engine/stage/point.rs", "report/figure", "stages/analyse", "stages/storage.rs", "table"],
+        crates: &["arrow", "bytes", "csv", "dejavu", "libm", "parquet", "plotters", "resvg", "svg2pdf"],
+    },
+    Scope {
+        name: "COMMAND",
+        sources: &["engine/stage/point.rs", "engine/stage/process.rs", "stages/command"],
+        crates: &[],
+    },
+];
+
+impl Scope {
+    pub fn sources(&self) -> impl Iterator<Item = &'static str> {
+        self.sources.iter().chain(SHARED.sources).copied()
+    }
+
+    pub fn crates(&self) -> impl Iterator<Item = &'static str> {
+        self.crates.iter().chain(SHARED.crates).copied()
+    }
+}

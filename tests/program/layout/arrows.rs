@@ -1,0 +1,69 @@
+//! Imports point one way.
+
+use super::imports::Sources;
+
+/// Each may use those that follow it.
+const CHAINS: [&[&str]; 5] = [
+    &["cli", "stages", "export", "deform", "punctures", "geometry", "formula", "spectral"],
+    &["cli", "stages", "report"],
+    &["cli", "stages", "engine"],
+    &[
+        "engine/archive",
+        "engine/run",
+        "engine/execute",
+        "engine/plan",
+        "engine/stage",
+        "engine/store",
+        "engine/document",
+    ],
+    &["stopwatch", "deform", "geometry", "spectral"],
+];
+/// Any file may use these, and they use only those that follow.
+const LEAVES: [&str; 2] = ["table", "text"];
+
+fn is_allowed(from: &str, to: &str) -> bool {
+    let within = |file: &str, room: &str| file.strip_prefix(room).is_some_and(|rest| rest.starts_with(['/', '.']));
+    let place = |chain: &[&str], file: &str| chain.iter().position(|room| within(file, room));
+    let places = |chain: &[&str]| place(chain, from).zip(place(chain, to));
+    if let Some(leaf) = place(&LEAVES, to) {
+        return place(&LEAVES, from).is_none_or(|own| own <= leaf);
+    }
+    let orders: Vec<bool> = CHAINS.into_iter().filter_map(places).map(|(a, b)| a <= b).collect();
+    !orders.is_empty() && !orders.contains(&false)
+}
+
+fn faults(sources: &Sources) -> Vec<String> {
+    let mut found = Vec::new();
+    for file in sources.0.keys().filter(|file| !["lib.rs", "main.rs"].contains(&file.as_str())) {
+        let imports = sources.imports(file);
+        found.extend(imports.iter().filter(|to| !is_allowed(file, to)).map(|to| format!("{file} uses {to}")));
+        let must_be_a_tree = ["engine/", "report/", "table/"].iter().any(|folder| file.starts_with(folder));
+        if must_be_a_tree && sources.reach(imports, |_| true).contains(file) {
+            found.push(format!("{file} is on a circle"));
+        }
+    }
+    found
+}
+
+#[test]
+fn there_is_no_circle_and_no_arrow_points_the_wrong_way() {
+    assert_eq!(faults(&Sources::read()), Vec::<String>::new());
+}
+
+#[test]
+fn the_check_finds_both() {
+    let mut sources = Sources::read();
+    *sources.0.get_mut("engine/store/files.rs").unwrap() += "use crate::engine::{plan::Plan, store::{Entry}};";
+    let found = faults(&sources);
+    assert!(found.contains(&"engine/store/files.rs uses engine/plan/instances.rs".into()), "{found:?}");
+    assert!(found.contains(&"engine/store/entry.rs is on a circle".into()));
+}
+
+#[test]
+fn the_scheduler_knows_only_the_executor_trait() {
+    let sources = Sources::read();
+    for file in sources.0.keys().filter(|file| file.starts_with("engine/run/")) {
+        let mut executors = sources.imports(file).into_iter().filter(|other| other.starts_with("engine/execute/"));
+        assert!(executors.all(|other| other == "engine/execute/executor.rs"), "{file}");
+    }
+}
