@@ -46,7 +46,8 @@ pub fn eval(flags: &EvalFlags) -> Result<(), Error> {
 }
 
 pub fn export(flags: &ExportFlags) -> Result<(), Error> {
-    let grids = Hierarchy::new(flags.min, flags.max, flags.points, flags.levels, flags.centre).map_err(Error::Input)?;
+    let grids = Hierarchy::new(flags.min, flags.max, flags.points, flags.levels, flags.centre)
+        .map_err(|error| Error::Input(error.to_string()))?;
     let solution = open(&flags.solution)?;
     let file = pending(&flags.output)?;
     write_carpet(file.path(), &solution, &grids, flags.lapse).map_err(|error| match error {

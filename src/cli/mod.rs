@@ -1,4 +1,6 @@
 //! The command line: arguments, progress, messages and exit codes.
+//!
+//! The process's arguments come in. Out go results on standard output, and words for people on standard error.
 
 use crate::engine::Error;
 use crate::engine::execute::batch::work;

@@ -1,7 +1,7 @@
 //! Scalar-curvature deformation: find h = ω L*u, supported in a shell, with R[ḡ + h] = target.
 //!
-//! [`solve`] runs the whole method. Work is shared among the threads of the current rayon pool, and
-//! the result does not depend on their number. Nothing here knows of YAML or the cache.
+//! A [`Problem`] comes in, and [`solve`] gives an [`Outcome`]. Work is shared among the threads of the current
+//! rayon pool, and the result does not depend on their number. Nothing here knows of YAML or the cache.
 //!
 //! ```
 //! use harness::deform::{Discretisation, Iteration, Problem, Solver, solve};
@@ -55,4 +55,4 @@ pub(crate) use inverse::Inverse;
 pub(crate) use outcome::iterate;
 pub(crate) use potential::Potential;
 pub(crate) use probe::{Decay, Probe, decay};
-pub(crate) use refine::refine;
+pub(crate) use refine::{Free, refine};

@@ -3,14 +3,21 @@
 use super::{Discretisation, Iteration, Outcome, Problem, Solver, Verdict, solve};
 use crate::geometry::Invalid;
 
-/// Solves again on larger bases while `outcome` is under-resolved, growing the axes that are `free`
-/// (radial, angular). It stops at (512, 128), at `memory` bytes, or when the residual stops falling.
+/// Which band-limits may grow.
+#[derive(Clone, Copy)]
+pub struct Free {
+    pub radial: bool,
+    pub angular: bool,
+}
+
+/// Solves again on larger bases while `outcome` is under-resolved, growing the axes that are `free`.
+/// It stops at (512, 128), at `memory` bytes, or when the residual stops falling.
 pub fn refine(
     problem: &Problem,
     mut basis: Discretisation,
     solver: Solver,
     iteration: Iteration,
-    free: [bool; 2],
+    free: Free,
     memory: u64,
     mut outcome: Outcome,
 ) -> Result<(Discretisation, Outcome), Invalid> {
@@ -21,8 +28,8 @@ pub fn refine(
             if short { (size * 3 / 2).next_multiple_of(4).min(most).max(size) } else { size }
         };
         let larger = Discretisation {
-            radial: grown(basis.radial, radial && free[0], 512),
-            angular: grown(basis.angular, angular && free[1], 128),
+            radial: grown(basis.radial, radial && free.radial, 512),
+            angular: grown(basis.angular, angular && free.angular, 128),
             ..basis
         };
         if (larger.radial, larger.angular) == (basis.radial, basis.angular)

@@ -19,6 +19,11 @@ pub enum CarpetError {
     Hdf5(#[from] Hdf5Error),
 }
 
+/// Flags that describe no grid.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct BadGrid(String);
+
 /// Vertex-centred boxes with the same number of points, each at half the spacing of the one before.
 pub struct Hierarchy {
     lower: [f64; 3],
@@ -36,7 +41,7 @@ impl Hierarchy {
         points: [usize; 3],
         levels: u32,
         centre: Option<[f64; 3]>,
-    ) -> Result<Self, String> {
+    ) -> Result<Self, BadGrid> {
         let total = points.iter().try_fold(1_usize, |total, &count| total.checked_mul(count));
         let centre = centre.unwrap_or([0, 1, 2].map(|a| 0.5 * (lower[a] + upper[a])));
         let refusals = [
@@ -57,7 +62,7 @@ impl Hierarchy {
             (!(0..3).all(|a| (lower[a]..=upper[a]).contains(&centre[a])), "--centre must lie in the grid".into()),
         ];
         if let Some((_, cause)) = refusals.into_iter().find(|(refused, _)| *refused) {
-            return Err(cause);
+            return Err(BadGrid(cause));
         }
         let spacing = [0, 1, 2].map(|a| (upper[a] - lower[a]) / (points[a] - 1) as f64);
         let mut origins = vec![[0; 3]];

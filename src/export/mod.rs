@@ -1,4 +1,6 @@
-//! Solutions on disk, and on their way to other programs. Nothing here knows of YAML or the cache.
+//! Solutions on disk, and on their way to other programs.
+//!
+//! A solution and points come in. Out go files and arrays of ADM variables. Nothing here knows of YAML or the cache.
 
 mod adm;
 #[allow(unsafe_code)]

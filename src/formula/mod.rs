@@ -1,4 +1,6 @@
 //! Users' formulas, parsed once and evaluated on any [`Scalar`].
+//!
+//! Text comes in. Out goes a [`Formula`] that knows its [`Symmetry`], or an error with the character at fault.
 
 mod parser;
 mod program;

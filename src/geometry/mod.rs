@@ -1,5 +1,7 @@
 //! Metrics on a shell: backgrounds, weights, curvature, and the operators L and L*.
 //!
+//! Holes or formulas come in. Out go the metric and its curvature at a point.
+//!
 //! A metric is held as its deviation e = g − δ in Cartesian axes, and each component as a jet. One
 //! pointwise kernel therefore serves every symmetry. Nothing here knows of solvers or files.
 

@@ -1,5 +1,7 @@
 //! Approximation theory: number types, jets, polynomials, quadrature, Bernstein ellipses and
-//! spin-weighted harmonics. Nothing here knows of metrics or files.
+//! spin-weighted harmonics.
+//!
+//! Samples come in, and out go coefficients and derivatives. Nothing here knows of metrics or files.
 
 mod bernstein;
 mod chebyshev;

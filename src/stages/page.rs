@@ -133,7 +133,9 @@ pub fn render(plan: &Plan, states: &[State]) -> Result<String, Error> {
     };
     let mut troubles: Vec<String> = states.iter().enumerate().filter_map(failure).collect();
     let skipped = states.iter().filter(|state| state.entry.is_none() && state.failure.is_none()).count();
-    troubles.extend((skipped > 0).then(|| format!("{skipped} of {} instances were not run.", states.len())));
+    if skipped > 0 {
+        troubles.push(format!("{skipped} of {} instances were not run.", states.len()));
+    }
     let claims = states
         .iter()
         .enumerate()

@@ -93,12 +93,14 @@ pub fn unpack(path: &Path, folder: &Path, max_size: u64) -> Result<Checksums, Er
     for index in 0..zip.len() {
         let member = zip.by_index_raw(index).map_err(unreadable)?;
         let name = member.name().map_err(unreadable)?.into_owned();
-        files::check_relative(name.strip_suffix('/').unwrap_or(&name)).map_err(refusal)?;
+        files::check_relative(name.strip_suffix('/').unwrap_or(&name)).map_err(|error| refusal(error.to_string()))?;
         if member.unix_mode().is_some_and(|mode| ![0, 0o100000, 0o040000].contains(&(mode & 0o170000))) {
             return Err(refusal(format!("`{name}` is a link or a device, and an archive may hold only plain files")));
         }
         total = total.saturating_add(member.size());
-        members.extend((!member.is_dir()).then_some((index, name, member.size())));
+        if !member.is_dir() {
+            members.push((index, name, member.size()));
+        }
     }
     if total > max_size {
         return Err(refusal(format!(
@@ -116,7 +118,10 @@ pub fn unpack(path: &Path, folder: &Path, max_size: u64) -> Result<Checksums, Er
         });
         match copied {
             Err(error) if error.raw_os_error().is_some() => Err(error).at(&folder.join(name))?,
-            copied => drop(checksums.insert(name, copied.ok().filter(|found| found.0 == size).unwrap_or_default().1)),
+            copied => {
+                let (_, checksum) = copied.ok().filter(|(length, _)| *length == size).unwrap_or_default();
+                checksums.insert(name, checksum);
+            }
         }
     }
     if checksums.keys().any(|name| name == TAG_MANIFEST || TAG_FILES.contains(&name.as_str())) {
@@ -135,7 +140,7 @@ pub fn check(folder: &Path, found: &Checksums) -> Vec<String> {
         for line in text.lines() {
             match line.split_once(' ').filter(|(checksum, _)| files::is_hash(checksum)) {
                 Some((checksum, path)) => {
-                    drop(listed.insert(path.trim_start_matches(' ').replace("%25", "%"), checksum.into()))
+                    listed.insert(path.trim_start_matches(' ').replace("%25", "%"), checksum.into());
                 }
                 None => problems.push(format!("changed: {name} has a line that is no checksum")),
             }

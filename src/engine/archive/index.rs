@@ -49,6 +49,9 @@ pub fn read_index(path: &Path) -> Result<Index, String> {
         .instances
         .iter()
         .flat_map(|archived| archived.outputs.keys().chain(archived.recipe.files.keys()).chain([&archived.key]));
-    names.chain([&index.experiment]).try_for_each(|name| files::check_relative(name))?;
+    names
+        .chain([&index.experiment])
+        .try_for_each(|name| files::check_relative(name))
+        .map_err(|error| error.to_string())?;
     Ok(index)
 }

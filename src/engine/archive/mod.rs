@@ -1,4 +1,7 @@
 //! An experiment and its results as one zip: a BagIt bag (RFC 8493) that holds an RO-Crate.
+//!
+//! A finished run comes in, and out goes a zip. A zip comes in, and out goes an [`Opened`] archive, to be
+//! recomputed or restored.
 
 mod bag;
 mod index;

@@ -139,7 +139,9 @@ impl Opened {
         for (name, hash) in &expected {
             match hash_file(&self.path(name)) {
                 Ok((_, found)) if found == *hash => {}
-                found => drop(wrong.insert(name, if found.is_ok() { "changed" } else { "missing" })),
+                found => {
+                    wrong.insert(name, if found.is_ok() { "changed" } else { "missing" });
+                }
             }
         }
         let declared = self.plan.files.keys().chain([&self.index.experiment]).map(|name| format!("experiment/{name}"));

@@ -10,8 +10,8 @@ pub struct Place {
 }
 
 impl Place {
-    pub fn flaw(self, cause: impl Into<String>) -> Flaw {
-        Flaw { place: Some(self), cause: cause.into() }
+    pub fn flaw(self, cause: impl ToString) -> Flaw {
+        Flaw { place: Some(self), cause: cause.to_string() }
     }
 }
 

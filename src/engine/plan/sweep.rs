@@ -89,7 +89,9 @@ impl Axes {
                     .place
                     .flaw(format!("the axis `{name}` has the value {} twice", text::label(&value.json()))));
             }
-            known.values.extend((number == known.values.len()).then_some(value));
+            if number == known.values.len() {
+                known.values.push(value);
+            }
             rows.push(vec![number]);
         }
         Ok(Points { axes: vec![name.into()], rows })

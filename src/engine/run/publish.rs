@@ -94,11 +94,11 @@ pub fn synchronise(root: &Path, wanted: &Folder) -> io::Result<()> {
     for name in outdated.iter().rev().map(|(name, _)| name.as_str()).chain(unwanted) {
         let path = root.join(name);
         match std::fs::remove_file(&path) {
-            Ok(()) if !wanted.contains_key(name) => path
-                .ancestors()
-                .skip(1)
-                .take_while(|above| *above != root)
-                .for_each(|above| drop(std::fs::remove_dir(above))),
+            Ok(()) if !wanted.contains_key(name) => {
+                for above in path.ancestors().skip(1).take_while(|above| *above != root) {
+                    let _ = std::fs::remove_dir(above);
+                }
+            }
             Err(error) if error.kind() == io::ErrorKind::PermissionDenied => return Err(error).at(&path),
             _ => {}
         }

@@ -1,5 +1,6 @@
 //! Files: hashing, safe names, and errors that say which path.
 
+use crate::text::printable;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::Path;
@@ -73,32 +74,34 @@ pub fn names_in(folder: &Path) -> Vec<String> {
     names
 }
 
+#[derive(Debug, thiserror::Error)]
+pub enum BadName {
+    #[error("`{}` cannot be a name: use 1 to 100 characters, with no `/`, `\\` or `:`, and no leading dot", printable(.0))]
+    NotPlain(String),
+    #[error("`{}` must be a relative path that stays inside its folder, with no `..`", printable(.0))]
+    Escapes(String),
+}
+
 /// A name must be one plain path component.
-pub fn check_name(name: &str) -> Result<(), String> {
+pub fn check_name(name: &str) -> Result<(), BadName> {
     if name.is_empty()
         || name.len() > 100
         || name.starts_with('.')
         || name.trim() != name
         || name.contains(|c: char| c.is_control() || "/\\:".contains(c))
     {
-        return Err(format!(
-            "`{}` cannot be a name: use 1 to 100 characters, with no `/`, `\\` or `:`, and no leading dot",
-            crate::text::printable(name)
-        ));
+        return Err(BadName::NotPlain(name.into()));
     }
     Ok(())
 }
 
 /// A path must stay below the folder that it is relative to.
-pub fn check_relative(path: &str) -> Result<(), String> {
+pub fn check_relative(path: &str) -> Result<(), BadName> {
     let plain = |part: &str| {
         !["", ".", ".."].contains(&part) && part.len() < 250 && !part.contains(|c: char| c.is_control() || c == '\\')
     };
     if path.split('/').all(plain) && path.len() < 1024 && path.get(1..3) != Some(":/") {
         return Ok(());
     }
-    Err(format!(
-        "`{}` must be a relative path that stays inside its folder, with no `..`",
-        crate::text::printable(path)
-    ))
+    Err(BadName::Escapes(path.into()))
 }

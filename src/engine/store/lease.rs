@@ -51,10 +51,10 @@ impl Lease {
             let _ = pins.write_all(format!("{key}\n").as_bytes());
             let _ = gate.unlock();
         }
+        let entry = self.store.find(key)?;
         // The manifest's time is the entry's last use.
-        self.store.find(key).inspect(|entry| {
-            drop(File::open(entry.folder.join(MANIFEST)).and_then(|file| file.set_modified(SystemTime::now())))
-        })
+        let _ = File::open(entry.folder.join(MANIFEST)).and_then(|file| file.set_modified(SystemTime::now()));
+        Some(entry)
     }
 
     /// A new, empty folder on the store's file system.

@@ -91,7 +91,7 @@ fn furnish(work: &Work, folder: &Path) -> Result<(), Failure> {
 
 fn collect(work: &mut Work, folder: &Path, name: &str) -> Result<(), String> {
     let path = folder.join(name);
-    files::check_relative(name)?;
+    files::check_relative(name).map_err(|error| error.to_string())?;
     match path.symlink_metadata() {
         Ok(found) if found.is_dir() => {
             names_in(&path).iter().try_for_each(|below| collect(work, folder, &format!("{name}/{below}")))
@@ -117,8 +117,11 @@ impl StageKind for Command {
             for (k, name) in names.iter_mut().enumerate() {
                 *name = name.trim_start_matches("./").trim_end_matches('/').into();
                 let reserved = name.starts_with(".harness-") || (key == "files" && name.starts_with("inputs/"));
-                let checked =
-                    if reserved { Err(format!("the name `{name}` is reserved")) } else { files::check_relative(name) };
+                let checked = if reserved {
+                    Err(format!("the name `{name}` is reserved"))
+                } else {
+                    files::check_relative(name).map_err(|error| error.to_string())
+                };
                 checked.map_err(|cause| Objection::new(&format!("{key}.{k}"), cause))?;
             }
         }

@@ -4,7 +4,7 @@ use super::background::Background;
 use super::code::CODE;
 use super::instructions::instructions;
 use super::radius::Radius;
-use crate::deform::{self, Discretisation, MAX_ANGULAR, MAX_RADIAL, Polynomials, Problem, RadialRule, Solver};
+use crate::deform::{self, Discretisation, Free, MAX_ANGULAR, MAX_RADIAL, Polynomials, Problem, RadialRule, Solver};
 use crate::engine::stage::{Context, Demands, Failure, Named, Objection, Results, StageKind, Style, Work};
 use crate::engine::store::Entry;
 use crate::formula::Symmetry;
@@ -95,7 +95,7 @@ pub struct Discretised {
     pub problem: Problem,
     pub basis: deform::Basis,
     /// Whether each band-limit is `auto`.
-    pub free: [bool; 2],
+    pub free: Free,
 }
 
 impl Basis {
@@ -142,7 +142,8 @@ impl Basis {
         let discretisation = settings.discretisation(get_table(entry, "summary")?.numbers("data_terms")?[0] as usize);
         let [rule, check_rule] = RULES.map(|name| get_table(entry, name).and_then(|table| Ok(rule_from(&table)?)));
         let basis = deform::Basis::from_rules(&problem, discretisation, [rule?, check_rule?]);
-        Ok(Discretised { problem, basis, free: [settings.radial, settings.angular].map(|limit| limit.0.is_none()) })
+        let free = Free { radial: settings.radial.0.is_none(), angular: settings.angular.0.is_none() };
+        Ok(Discretised { problem, basis, free })
     }
 }
 

@@ -181,7 +181,7 @@ impl StageKind for Iterate {
         let (discretisation, outcome) =
             refine(&problem, basis.discretisation, solver, iteration, free, work.allowance.memory, first)?;
         if !self.accepts(outcome.verdict) {
-            let refined = if free.contains(&true) {
+            let refined = if free.radial || free.angular {
                 format!(" `auto` stopped at ({}, {}).", discretisation.radial, discretisation.angular)
             } else {
                 String::new()
