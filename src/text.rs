@@ -29,6 +29,7 @@ pub fn decode(bytes: &[u8]) -> Result<String, NotText> {
         [0xFE, 0xFF, ..] | [0, 1..=0xFF, ..] => utf16(bytes, u16::from_be_bytes)?,
         _ => String::from_utf8_lossy(bytes).into_owned(),
     };
+
     if text.contains('\0') {
         return Err(NotText::Binary);
     }

@@ -29,6 +29,7 @@ pub fn verify(VerifyFlags { archive, recompute, permits }: &VerifyFlags) -> Resu
         counted(files, "file"),
         counted(keys, "key")
     )))?;
+
     if !recompute {
         return Ok(());
     }
@@ -41,6 +42,7 @@ pub fn verify(VerifyFlags { archive, recompute, permits }: &VerifyFlags) -> Resu
         &mut Progress::new(&opened.plan),
         page::render,
     )?;
+
     let line = |(name, agreement): &(String, Agreement)| match agreement {
         Agreement::Identical => format!("{name}: identical"),
         Agreement::Within(_, largest) => format!("{name}: within tolerance ({largest})"),
@@ -49,6 +51,7 @@ pub fn verify(VerifyFlags { archive, recompute, permits }: &VerifyFlags) -> Resu
     print(stages.iter().map(|stage| tame(&line(stage))).collect::<String>())?;
     let different: Vec<String> =
         stages.iter().filter(|(_, agreement)| matches!(agreement, Agreement::Different(_))).map(line).collect();
+
     if different.is_empty() {
         print("the recomputed results agree with the archive\n")
     } else {

@@ -61,12 +61,14 @@ pub fn diff(words: &[String], store: &Store) -> Result<(), Error> {
             return Err(Error::Input(format!("give one experiment ({}), and up to two run numbers", known.join(", "))));
         }
     };
+
     let history = History::of(store, &name);
     let (a, b) = match (&numbers.iter().flat_map(|word| word.parse()).collect::<Vec<u32>>()[..], &history.numbers()[..])
     {
         ([a, b], _) | ([a], [.., b]) | ([], [.., a, b]) => (*a, *b),
         _ => return Err(Error::Input(format!("`{name}` has fewer than two recorded runs"))),
     };
+
     let changes = changes_between(&history.read(a)?, &history.read(b)?);
     if changes.is_empty() {
         return print(tame(&format!("runs {a} and {b} of {name} have the same parameters and results")));

@@ -71,6 +71,7 @@ fn drawn(nodes: &[GraphNode]) -> String {
         let needs = node.needs.iter().map(|&need| nodes[need].name.as_str()).collect::<Vec<_>>().join(", ");
         rows.push([format!("{row}● {}", node.name), node.note.clone(), needs]);
     }
+
     ["stage", "kind", "needs"]
         .iter()
         .enumerate()
@@ -89,6 +90,7 @@ pub fn show(flags: &ShowFlags) -> Result<(), Error> {
             plan.label(index)
         ))
     };
+
     let entries = stage
         .instances
         .clone()
@@ -104,6 +106,7 @@ pub fn show(flags: &ShowFlags) -> Result<(), Error> {
                 .collect::<String>(),
         );
     }
+
     let mut parts = Vec::new();
     for (index, entry) in entries {
         let table = stored_table(entry, flags.table.as_deref()).map_err(|Failure { cause, .. }| {
@@ -111,6 +114,7 @@ pub fn show(flags: &ShowFlags) -> Result<(), Error> {
         })?;
         parts.push(table.at_point(&plan.instances[index].point));
     }
+
     let all = Table::stack(&parts);
     match &flags.csv {
         None => print(all.to_text()),

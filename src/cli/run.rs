@@ -127,6 +127,7 @@ pub fn explain(flags: &RunFlags) -> Result<(), Error> {
             |index| json!({"causes": causes[index]}),
         );
     }
+
     let lines = causes
         .iter()
         .enumerate()
@@ -198,6 +199,7 @@ pub fn run(flags: &RunFlags, zip: Option<&Path>) -> Result<(), Error> {
     let states = executor(flags, &plan, &lease, &supervisor).and_then(|mut executor| {
         schedule::run(&plan, &options, &mut *executor, &supervisor, &mut Progress::new(&plan))
     });
+
     let report = states.as_ref().map_err(Clone::clone).and_then(|states| write_report(&root, &plan, states));
     if matches!(report, Err(Error::Failed(_))) {
         // What an earlier run left must not pass for this one's.
@@ -206,6 +208,7 @@ pub fn run(flags: &RunFlags, zip: Option<&Path>) -> Result<(), Error> {
     let states = states?;
     let mut troubles = troubles(&plan, &states);
     troubles.extend(report.as_ref().err().map(ToString::to_string));
+
     if let (Some(zip), Ok(report), true) = (zip, &report, troubles.is_empty() && !supervisor.is_stopping()) {
         troubles.extend(archive::write(zip, &plan, &states, report).err().map(|error| error.to_string()));
     }
@@ -216,6 +219,7 @@ pub fn run(flags: &RunFlags, zip: Option<&Path>) -> Result<(), Error> {
     } else {
         "failed"
     };
+
     let number = History::of(&store, &plan.experiment.name).add(&Record::new(&plan, &states, outcome));
     let number = number.inspect_err(|error| tell(&format!("warning: the run left no record: {error}")));
     lease.end();
@@ -239,6 +243,7 @@ pub fn run(flags: &RunFlags, zip: Option<&Path>) -> Result<(), Error> {
             places.into_iter().filter_map(|(what, path)| Some(format!("{what}: {}\n", path?.display()))).collect();
         print(tame(&format!("{results}{}: {}{held}\n{places}", plan.experiment.name, tally(&states))))?;
     }
+
     if troubles.len() > SHOWN {
         troubles.splice(SHOWN.., [format!("and {} more, in the report", troubles.len() - SHOWN)]);
     }

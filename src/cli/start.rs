@@ -68,6 +68,7 @@ pub fn init(name: &str, output: Option<PathBuf>) -> Result<(), Error> {
         .map(|(name, text)| (path.with_file_name(name), *text))
         .chain([(path.clone(), template.text)])
         .collect();
+
     if let Some((taken, _)) = files.iter().find(|(path, text)| {
         path.symlink_metadata().is_ok() && std::fs::read(path).ok().as_deref() != Some(text.as_bytes())
     }) {

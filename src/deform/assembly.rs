@@ -51,6 +51,7 @@ pub fn weighted_functions(basis: &Basis, form: impl Fn(usize, usize, usize) -> f
             (3 * LANES * group + lane, [0, 1, 2].map(|j| form(node, i, j) * basis.grid.rule.measure[node]))
         })
         .collect();
+
     let mut weighted = Mat::zeros(functions.nrows(), functions.ncols());
     for n in 0..functions.ncols() {
         let function = functions.col_as_slice(n);
@@ -74,6 +75,7 @@ fn blocks(problem: &Problem, basis: &Basis) -> [Mat<f64>; 3] {
         };
         std::array::from_fn::<_, LANES, _>(|lane| [0, 1, 2].map(|l| form(lane, l)))
     });
+
     // The coefficients of the quadratic through λ = 0, 2 and 6.
     [[1.0, 0.0, 0.0], [-2.0 / 3.0, 0.75, -1.0 / 12.0], [1.0 / 12.0, -0.125, 1.0 / 24.0]].map(|weights| {
         let form = |node: usize, i: usize, j: usize| {

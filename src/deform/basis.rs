@@ -80,6 +80,7 @@ impl Discretisation {
             "the angular band-limit must lie between 2 and {MAX_ANGULAR}, not {}",
             self.angular
         )?;
+
         // Chebyshev nodes of two counts coincide only if the counts hold the same power of two.
         let nodes = self.nodes().next_multiple_of(4);
         let apart = |count: &usize| count.trailing_zeros() != nodes.trailing_zeros();

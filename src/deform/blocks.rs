@@ -29,6 +29,7 @@ impl Blocks {
                 scale(&mut vector, factor);
                 Ok(vector)
             });
+
         let excluded = excluded.collect::<Result<Vec<_>, Invalid>>()?;
         // Stiffening the excluded direction changes no solution, and makes the block safely definite.
         let stiffness = assembly.block(2)[(0, 0)];

@@ -139,6 +139,7 @@ impl<'a> Equation<'a> {
             }
             (expansion.sphere.analyse(&mut fields), Extremes { worst, scale, positive, least })
         });
+
         let (moments, summaries): (Vec<_>, Vec<_>) = groups.into_iter().unzip();
         let profile: Vec<_> =
             self.grid.rule.radii.iter().copied().zip(summaries.iter().flat_map(|summary| summary.worst)).collect();

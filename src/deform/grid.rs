@@ -184,6 +184,7 @@ impl Grid {
                 polynomials.taylor(shell.nu(rho), 2.0 / shell.width()).map(times_envelope).collect()
             })
             .collect();
+
         let radial = |orders: usize| {
             let mut table = Mat::zeros(orders * functions.len(), functions[0].len());
             for (node, taylors) in functions.iter().enumerate() {
@@ -195,6 +196,7 @@ impl Grid {
             }
             table
         };
+
         let spins = transforms(modes, sphere, instructions);
         Self {
             points: sphere.points().map(|(theta, phi, solid_angle)| (local_axes(theta, phi), solid_angle)).collect(),

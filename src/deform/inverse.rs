@@ -82,6 +82,7 @@ impl<'a> Inverse<'a> {
             let (values, vectors) = dense::eigen(dense::matrix(basis, &gram()).as_ref())?;
             Ok::<_, Invalid>(Form::Decomposed { values, vectors, dropped, lambda })
         };
+
         let form = match solver {
             Solver::Exterior => {
                 require!(!borders.is_empty(), "only a gluing problem has an exterior to solve for")?;

@@ -185,6 +185,7 @@ impl System<'_> {
         let mut idle = 0;
         let mut past = VecDeque::new();
         let patience = if self.iteration.method == Method::Newton { 3 } else { 15 };
+
         for taken in 0.. {
             let size = norm(&here.energies);
             // The norm of a step hardly sees the edges, where the residual may still be falling.

@@ -119,6 +119,7 @@ pub fn iterate(
             kernel_part,
         }
     };
+
     let (coefficients, shifts) = state.split_at(basis.unknowns());
     let problem = problem.shifted(shifts);
     let step = history.len() - 1;
@@ -134,6 +135,7 @@ pub fn iterate(
         }
         _ => Verdict::Stalled { step, residual },
     };
+
     let background_curvature = match (&problem.target, shifts) {
         (Target::ScalarFlat, []) => initial.largest,
         _ => Equation::scalar_flat(&basis.check).residual(&problem, None).largest,

@@ -58,6 +58,7 @@ pub fn goal<T: Scalar>(
         geometry.connection.scalar_curvature().value()
             + geometry.linearised(&geometry.adjoint(&u.expand()).map(|&l| l * *weight))
     };
+
     match &problem.target {
         Target::ScalarFlat => weight.value().lift(0.0),
         Target::Weighted(f) => {

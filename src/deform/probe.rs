@@ -101,6 +101,7 @@ pub fn decay(problem: &Problem, potential: &Potential) -> Vec<Decay> {
     let thetas: Vec<f64> = sphere.points().map(|point| point.0).collect();
     let on_sphere =
         |nu| thetas.iter().map(|&theta| fields(problem, potential, problem.shell().radius(nu), theta)).collect();
+
     let samples: Vec<Vec<Vec<(usize, f64)>>> = Chebyshev::nodes(nodes).into_par_iter().map(on_sphere).collect();
     let size = largest(samples.iter().flatten().flat_map(|point| point[..8].iter().map(|field| field.1)));
     let spectra = |(index, &(quantity, spin)): (usize, &(&'static str, i32))| {

@@ -114,6 +114,7 @@ impl Solution {
             };
             *metric = unpack(&Symmetric::isotropic(excess), 0);
         }
+
         for indices in in_shell.chunks(BATCH) {
             // Padding to one size gives a point the same digits whatever its neighbours.
             let batch: [[f64; 3]; BATCH] = std::array::from_fn(|i| points[indices[i.min(indices.len() - 1)]]);

@@ -61,6 +61,7 @@ impl Hierarchy {
             ),
             (!(0..3).all(|a| (lower[a]..=upper[a]).contains(&centre[a])), "--centre must lie in the grid".into()),
         ];
+
         if let Some((_, cause)) = refusals.into_iter().find(|(refused, _)| *refused) {
             return Err(BadGrid(cause));
         }
@@ -94,6 +95,7 @@ impl Hierarchy {
         let name = format!("ADMBASE::{variable}");
         let dataset =
             file.new_dataset::<f64>().shape([nz, ny, nx]).create(&format!("{name} it=0 tl=0 rl={level} c=0"))?;
+
         array(&dataset, "origin", &self.point(level, [0; 3]))?;
         array(&dataset, "delta", &self.spacing(level))?;
         array(&dataset, "iorigin", &self.origins[level])?;
@@ -101,6 +103,7 @@ impl Hierarchy {
         array(&dataset, "ioffsetdenom", &[1; 3])?;
         array(&dataset, "cctk_nghostzones", &[0; 3])?;
         array(&dataset, "cctk_bbox", &[i32::from(level == 0); 6])?;
+
         for (key, value) in [("level", level as i32), ("timestep", 0), ("carpet_mglevel", 0), ("group_timelevel", 0)] {
             dataset.new_attr::<i32>().shape(()).create(key)?.write_numeric(&value)?;
         }
@@ -127,6 +130,7 @@ pub fn write_carpet(path: &Path, solution: &Solution, grids: &Hierarchy, lapse: 
     let tensor = |letter: char| TENSOR_INDICES.map(|indices| format!("{letter}{indices}"));
     let variables =
         [&tensor('g')[..], &["alp".into()], &tensor('k'), &["betax", "betay", "betaz"].map(String::from)].concat();
+
     for level in 0..grids.origins.len() {
         let datasets =
             variables.iter().map(|variable| grids.dataset(&file, variable, level)).collect::<Result<Vec<_>, _>>()?;

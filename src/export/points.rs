@@ -28,6 +28,7 @@ impl Points {
         } else {
             std::fs::read(path)
         };
+
         let bytes = bytes.map_err(|error| FileError::new(path, error))?;
         let points = match &bytes[..] {
             [b'P', b'A', b'R', b'1', ..] => Table::from_parquet(bytes)
@@ -160,6 +161,7 @@ impl Layout {
                 .find(|(_, names)| !matches!(axis_columns(names), Ok(None)));
             found.map(|(separator, names)| (number, separator, names, comment(line).is_some()))
         };
+
         let is_row = |line: &str| {
             numbers_in(line, separator_of(line)) >= 2
                 || line.trim_start_matches([' ', '\t', '"', '-', '+', '.']).starts_with(|c: char| c.is_ascii_digit())
@@ -169,12 +171,14 @@ impl Layout {
             .iter()
             .position(|(_, line)| comment(line).is_none() && numbers_in(line, separator_of(line)) >= 3)
             .unwrap_or(lines.len());
+
         let last_header = lines[..full_row]
             .iter()
             .enumerate()
             .filter_map(|(at, line)| Some((at, header(line)?)))
             .max_by_key(|(at, found)| (!found.3, *at));
         let first_row = lines.get(full_row).map(|(_, line)| *line);
+
         if let Some((at, (number, separator, mut names, commented))) = last_header {
             let separator =
                 first_row.filter(|row| commented || numbers_in(row, separator) < 3).map_or(separator, separator_of);
@@ -185,6 +189,7 @@ impl Layout {
                 return Ok((Self { separator, axes, width: names.len(), named: true, marks: [false; 2] }, at + 1));
             }
         }
+
         let start = lines
             .iter()
             .position(|(_, line)| comment(line).is_none() && is_row(line))

@@ -60,12 +60,14 @@ pub fn solution_table(solution: &Solution, noise: f64) -> Table {
         .with("n", rows().map(|row| row.0))
         .with("l", rows().map(|row| row.1))
         .with("m", rows().map(|row| row.2));
+
     table = table
         .with("coefficient", coefficients.iter().copied())
         .within(Tolerance::new(0.0, noise.max(1e-6) * largest(coefficients.iter().copied())));
     for (k, (name, value)) in EXTERIOR.into_iter().zip([delta_mass, x, y, z]).enumerate() {
         table = table.with(name, rows().map(|_| value)).within(exterior_tolerance(gluing, profile.shell, k));
     }
+
     table.metadata =
         [(CHECKSUM.into(), checksum(&description, [delta_mass, x, y, z], coefficients)), (KEY.into(), description)]
             .into();
@@ -92,6 +94,7 @@ fn from_table(table: &Table) -> Result<Solution, Box<dyn Error>> {
         )
         .into());
     }
+
     let coefficients = table.numbers("coefficient")?;
     let mut exterior = [0.0; 4];
     for (name, value) in EXTERIOR.into_iter().zip(&mut exterior) {
@@ -100,6 +103,7 @@ fn from_table(table: &Table) -> Result<Solution, Box<dyn Error>> {
     if table.metadata.get(CHECKSUM) != Some(&checksum(text, exterior, &coefficients)) {
         return Err(damaged(&"its numbers do not match its checksum").into());
     }
+
     let found: Description = serde_json::from_value(fields).map_err(|error| damaged(&error))?;
     let modes = if found.axisymmetric { Modes::axial } else { Modes::full }(found.angular.min(MAX_ANGULAR));
     if !(1..=MAX_RADIAL).contains(&found.radial) || coefficients.len() != found.radial * modes.count() {
@@ -109,6 +113,7 @@ fn from_table(table: &Table) -> Result<Solution, Box<dyn Error>> {
     let gluing = Gluing::new(found.interior, found.blend_order)
         .map_err(|error| damaged(&error))?
         .with_exterior(Exterior { delta_mass, centre });
+
     Ok(Solution::new(
         gluing,
         Potential::new(Profile::new(found.shell, found.weight), found.family, modes, coefficients),

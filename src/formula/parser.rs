@@ -99,6 +99,7 @@ impl Parser<'_> {
             (&[.., Constant(a), Constant(b)], Instruction::Binary(f)) => (2, Constant(f.of(a, b))),
             _ => (0, instruction),
         };
+
         if matches!(folded, Constant(c) if !c.is_finite()) {
             return Err(self.error(position, "this value is not finite".into()));
         }

@@ -99,6 +99,7 @@ pub fn run<T: Scalar>(program: &[Instruction], point: &Point<T>) -> T {
         let (cos_half, sin_half) = point.half_angle();
         wigner(spin, m, l, cos_half, sin_half)[l]
     };
+
     for instruction in program {
         let value = match *instruction {
             Instruction::Constant(c) => point.rho.lift(c),

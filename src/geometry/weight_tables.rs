@@ -66,6 +66,7 @@ fn hybrid<B: BigFloat>(profile: &Profile, rho: f64, bits: u32) -> WeightTerms {
         0.0 => x.constant(0.0),
         value => x.times(&x.constant(value.signum())).power(order),
     };
+
     let cutoff = |depth: &BigSeries<B>| {
         let x = depth.times(&depth.constant(width).power(-1.0));
         ramp(&x).times(&ramp(&x).plus(&ramp(&x.constant(1.0).minus(&x))).power(-1.0))
@@ -97,12 +98,14 @@ fn complex(profile: &Profile, radii: &[f64], radius: f64) -> Result<Vec<WeightTe
     let contour = || (0..SAMPLES).map(|j| shell.radius(ellipse_point(radius, j, SAMPLES)));
     let weight_terms: Vec<_> =
         contour().map(|rho| profile.weight(Jet::<_, 35>::coordinate(rho, 0)).along_first_axis()).collect();
+
     let order = |k: usize| weight_terms.iter().map(|terms| terms[k]).collect::<Vec<Complex64>>();
     let edges: Vec<Complex64> = contour().map(|rho| shell.depths(rho)).map(|(left, right)| left * right).collect();
     // Both bases are real and positive above the middle of the shell, a quarter of the way round.
     let [edge_logs, weight_logs] = [edges, order(0)].map(|bases| continuous_logarithms(&bases, SAMPLES / 4));
     let envelopes =
         edge_logs.iter().zip(weight_logs).map(|(n, w)| (n * alpha + w * beta).exp() * profile.normalisation());
+
     let series = |samples: Vec<Complex64>| {
         let noise = 2.0 * f64::EPSILON * samples.iter().map(|z| z.norm()).fold(0.0, f64::max);
         let mut coefficients = coefficients_from_samples(samples, radius);
@@ -110,6 +113,7 @@ fn complex(profile: &Profile, radii: &[f64], radius: f64) -> Result<Vec<WeightTe
         coefficients.truncate((0..coefficients.len()).rfind(is_signal).map_or(1, |last| last + 8));
         Chebyshev::new(coefficients)
     };
+
     // The envelope's derivatives come from its coefficients: on the contour their poles would cancel badly.
     let weight = std::array::from_fn(|k| series(order(k)));
     let mut next = series(envelopes.collect());
@@ -117,6 +121,7 @@ fn complex(profile: &Profile, radii: &[f64], radius: f64) -> Result<Vec<WeightTe
         let slope = next.derivative().coefficients().iter().map(|c| c * 2.0 / shell.width() / (k + 1) as f64).collect();
         std::mem::replace(&mut next, Chebyshev::new(slope))
     });
+
     let at = |series: &[Chebyshev; 5], rho: f64| series.each_ref().map(|f| f.at(shell.nu(rho)));
     let table: Vec<_> =
         radii.iter().map(|&rho| WeightTerms { weight: at(&weight, rho), envelope: at(&envelope, rho) }).collect();

@@ -21,6 +21,7 @@ pub fn graph_svg(nodes: &[GraphNode]) -> String {
         places.push((layer, layers[layer]));
         layers[layer] += 1;
     }
+
     let width = layers.iter().max().unwrap_or(&1) * PITCH.0 + 120;
     let height = layers.len() * PITCH.1;
     let centre = |node: usize| {
@@ -29,6 +30,7 @@ pub fn graph_svg(nodes: &[GraphNode]) -> String {
             places[node].0 * PITCH.1 + PITCH.1 / 2,
         )
     };
+
     let mut svg = format!(
         r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="DejaVu Sans, Verdana, sans-serif" text-anchor="middle">"#
     );
@@ -67,6 +69,7 @@ pub fn graph_svg(nodes: &[GraphNode]) -> String {
         };
         svg += &format!(r#"<path d="{path}" fill="none" stroke="{colour}" marker-end="url(#tip)"/>"#);
     }
+
     for (index, GraphNode { name, note, .. }) in nodes.iter().enumerate() {
         let (x, y) = centre(index);
         let size = (220 / name.chars().count().max(1)).clamp(3, 13);

@@ -107,6 +107,7 @@ impl Page {
         let files = if files.is_empty() { files } else { format!("Files: {files}. ") };
         let key = &key[..key.len().min(16)];
         let sources = note(&format!("{files}Key {key}, from the stages {stages}."));
+
         match body {
             Body::Figure(svg) => {
                 let class = if svg.starts_with(b"<svg width=\"420\"") { "panel" } else { "panels" };
@@ -170,6 +171,7 @@ impl Page {
             note(&escape(&self.byline)),
             self.verdict()
         );
+
         html.extend(
             self.description.split_terminator("\n\n").map(|paragraph| format!("<p>{}</p>\n", escape(paragraph))),
         );
@@ -184,6 +186,7 @@ impl Page {
                 html += &format!("<h2>{heading}</h2>\n{exhibits}");
             }
         }
+
         if !self.claims.is_empty() {
             html += &self.claims();
         }
@@ -203,6 +206,7 @@ impl Page {
                 &format!("<details><summary>Keys and hashes</summary>\n{}</details>\n", table(&instances, "hashes"));
             nodes.push(node);
         }
+
         format!(
             "{html}<h2>Stages</h2>\n{}{stages}{}</html>\n",
             image(graph_svg(&nodes).as_bytes(), "graph", "The stage graph"),

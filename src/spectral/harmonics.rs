@@ -88,6 +88,7 @@ pub(crate) fn wigner<T: Scalar>(spin: i32, m: i32, band: usize, cos_half: T, sin
     let mut current = cos_half.power(sum) * sin_half.power(difference) * (sign * binomial);
     let mut previous = cos.lift(0.0);
     let coupling = |l: f64| ((l * l - m * m) * (l * l - s * s)).sqrt() / l.max(1.0);
+
     for (l, value) in values.iter_mut().enumerate().skip(lowest) {
         let l = l as f64;
         *value = current * ((2.0 * l + 1.0) / (4.0 * PI)).sqrt();

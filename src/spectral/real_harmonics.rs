@@ -47,6 +47,7 @@ impl RealHarmonics {
             let (re, im) = powers[s - 1];
             powers[s] = (re * dx - im * dy, im * dx + re * dy);
         }
+
         let in_w = |j: usize, k: usize| {
             (0..terms - j - k).fold(Jet::constant(zero), |sum, s| {
                 let (cos, sin) = taylor[j][k][s];

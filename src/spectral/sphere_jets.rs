@@ -125,6 +125,7 @@ impl<const N: usize> SphereJets<N> {
         let spins: Vec<Spin> = (0..=Self::ORDER).map(spin).collect();
         let entries =
             || spins.iter().enumerate().flat_map(|(s, spin)| spin.entries.iter().map(move |entry| (s, entry)));
+
         let sources = std::array::from_fn(|k| {
             entries()
                 .filter(|(_, entry)| entry.monomial == k)
@@ -284,6 +285,7 @@ mod tests {
         let lane = 2;
         let mut fields = jets.fields();
         jets.synthesise(&radii, &taylor, &mut fields);
+
         for (point, (theta, phi, _)) in grid.points().enumerate().step_by(5) {
             let axes = local_axes(theta, phi);
             let local = [0, 1, 2].map(|a| Jet::<f64, 35>::coordinate(if a == 2 { radii[lane] } else { 0.0 }, a));

@@ -75,6 +75,7 @@ impl SpinTransform {
                 }
             }
         }
+
         let plan = |direction| match instructions {
             Instructions::Simd => FftPlanner::new().plan_fft(grid.azimuths, direction),
             Instructions::Scalar => FftPlannerScalar::new().plan_fft(grid.azimuths, direction),

@@ -47,6 +47,7 @@ fn analysed(plan: &Plan, states: &[State], index: usize) -> Result<Vec<Exhibit>,
         .figures
         .iter()
         .map(|(name, figure)| Ok((name, &figure.caption, Body::Figure(entry.read(&format!("{name}.svg"))?))));
+
     let tables = analyse.tables.iter().map(|(name, query)| {
         Ok((name, &query.caption, Body::Table(get_table(entry, name).map_err(|failure| Error::Failed(failure.cause))?)))
     });
@@ -105,6 +106,7 @@ fn stage_note(plan: &Plan, states: &[State], stage: &Stage, node: GraphNode) -> 
     let all: Vec<_> = stage.instances.clone().map(settings).collect();
     let shared: serde_json::Map<String, Value> =
         first.into_iter().filter(|(key, value)| all.iter().all(|other| other.get(key) == Some(value))).collect();
+
     let spelled = |fields: &mut dyn Iterator<Item = (&String, &Value)>| {
         fields.map(|(key, value)| format!("{key}: {}", text::flow(value))).collect::<Vec<_>>().join("; ")
     };
@@ -133,6 +135,7 @@ pub fn render(plan: &Plan, states: &[State]) -> Result<String, Error> {
     };
     let mut troubles: Vec<String> = states.iter().enumerate().filter_map(failure).collect();
     let skipped = states.iter().filter(|state| state.entry.is_none() && state.failure.is_none()).count();
+
     if skipped > 0 {
         troubles.push(format!("{skipped} of {} instances were not run.", states.len()));
     }
@@ -140,6 +143,7 @@ pub fn render(plan: &Plan, states: &[State]) -> Result<String, Error> {
         .iter()
         .enumerate()
         .flat_map(|(index, state)| state.claims.iter().map(move |checked| (index, checked.clone())));
+
     let authors = experiment.authors.iter().map(|author| author.name());
     let page = Page {
         title: experiment.title.clone().unwrap_or(experiment.name.clone()),

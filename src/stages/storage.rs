@@ -47,6 +47,7 @@ pub fn stored_table(entry: &Entry, name: Option<&str>) -> Result<Table, Failure>
             .find(|name| known.contains(name))
             .ok_or(format!("name one of its tables: {}", known.join(", ")))?,
     };
+
     let file = ["parquet", "csv", "json"]
         .map(|form| format!("{name}.{form}"))
         .into_iter()

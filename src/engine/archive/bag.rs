@@ -57,6 +57,7 @@ pub fn pack(path: &Path, payload: &Folder, description: &str) -> io::Result<()> 
         .system(zip::System::Unix)
         .last_modified_time(zip::DateTime::DEFAULT)
         .unix_permissions(0o644);
+
     let mut checksums = Checksums::new();
     let mut tags = Checksums::new();
     let mut octets = 0;
@@ -66,6 +67,7 @@ pub fn pack(path: &Path, payload: &Folder, description: &str) -> io::Result<()> 
         checksums.insert(format!("data/{name}"), checksum);
         octets += size;
     }
+
     let info =
         format!("External-Description: {}\nPayload-Oxum: {octets}.{}\n", text::printable(description), payload.len());
     let declaration = "BagIt-Version: 1.0\nTag-File-Character-Encoding: UTF-8\n";
@@ -73,6 +75,7 @@ pub fn pack(path: &Path, payload: &Folder, description: &str) -> io::Result<()> 
         zip.start_file(name, options)?;
         tags.insert(name.into(), measured(&mut zip, |file| file.write_all(text.as_bytes())).at(path)?.1);
     }
+
     zip.start_file(TAG_MANIFEST, options)?;
     zip.write_all(manifest(&tags).as_bytes()).at(path)?;
     let file = zip.finish()?.into_inner().map_err(|error| error.into_error()).at(path)?;
@@ -88,6 +91,7 @@ pub fn unpack(path: &Path, folder: &Path, max_size: u64) -> Result<Checksums, Er
     if zip.len() > MAX_FILES {
         return Err(refusal(format!("it has more than the limit of {MAX_FILES} files")));
     }
+
     let mut members = Vec::new();
     let mut total = 0_u64;
     for index in 0..zip.len() {
@@ -102,6 +106,7 @@ pub fn unpack(path: &Path, folder: &Path, max_size: u64) -> Result<Checksums, Er
             members.push((index, name, member.size()));
         }
     }
+
     if total > max_size {
         return Err(refusal(format!(
             "it unpacks to {}, past the limit of {}: raise --max-size if you trust it",
@@ -109,6 +114,7 @@ pub fn unpack(path: &Path, folder: &Path, max_size: u64) -> Result<Checksums, Er
             text::size(max_size)
         )));
     }
+
     let mut checksums = Checksums::new();
     for (index, name, size) in members {
         let destination = files::create(&folder.join(&name))?;
@@ -124,6 +130,7 @@ pub fn unpack(path: &Path, folder: &Path, max_size: u64) -> Result<Checksums, Er
             }
         }
     }
+
     if checksums.keys().any(|name| name == TAG_MANIFEST || TAG_FILES.contains(&name.as_str())) {
         Ok(checksums)
     } else {
@@ -151,6 +158,7 @@ pub fn check(folder: &Path, found: &Checksums) -> Vec<String> {
             Some(_) => {}
         }
     }
+
     for (name, checksum) in &listed {
         match found.get(name) {
             None => problems.push(format!("missing: {name}")),
@@ -158,6 +166,7 @@ pub fn check(folder: &Path, found: &Checksums) -> Vec<String> {
             Some(_) => {}
         }
     }
+
     let expected = |name: &str| {
         name == TAG_MANIFEST || (listed.contains_key(name) && (name.starts_with("data/") || TAG_FILES.contains(&name)))
     };

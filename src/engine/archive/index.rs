@@ -44,6 +44,7 @@ pub fn read_index(path: &Path) -> Result<Index, String> {
             value["format"]
         ));
     }
+
     let index: Index = serde_json::from_value(value).map_err(|error| error.to_string())?;
     let names = index
         .instances

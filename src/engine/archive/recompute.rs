@@ -76,6 +76,7 @@ impl Comparison<'_> {
             force: false,
             time_limit: None,
         };
+
         Some(
             compute(kind, &task, &inputs, Allowance::of_this_machine(), self.lease, self.supervisor)
                 .map(|done| done.entry)
@@ -93,6 +94,7 @@ impl Comparison<'_> {
                     .map_or("an input failed".into(), |failure| format!("it failed: {}", failure.cause)),
             );
         };
+
         let style = self.opened.plan.stage_of(index).kind.style;
         let redrawn = std::cell::OnceCell::new();
         let same_code = self.opened.plan.stage_of(index).kind.code == self.opened.index.instances[index].recipe.code;
@@ -114,6 +116,7 @@ impl Comparison<'_> {
                 Some(_) => Agreement::Different("it does not show the archived numbers".into()),
             },
         };
+
         let names: std::collections::BTreeSet<&String> = stored.outputs.keys().chain(fresh.outputs.keys()).collect();
         let broken = state
             .claims
@@ -155,12 +158,14 @@ pub fn recompute(
             opened.index.experiment, stage.place.line, stage.name
         )));
     }
+
     let cache = tempfile::tempdir()?;
     let lease = Arc::new(Lease::new(&Store::new(cache.path()))?);
     let states = schedule::run(plan, options, &mut Local::new(plan, &lease, supervisor, budget), supervisor, observer)?;
     if supervisor.is_stopping() {
         return Err(Error::Interrupted);
     }
+
     let comparison = Comparison { opened, lease: &lease, supervisor };
     let instance = |index: usize| {
         let agreement = comparison.instance(index, &states[index]);

@@ -26,6 +26,7 @@ pub fn restore(opened: &Opened, folder: &Path, cache: Option<&Path>, allow_comma
             b"This experiment came from an archive. Delete this file to trust its commands.\n",
         )?;
     }
+
     let store = Store::new(&cache.map_or(folder.join("cache"), Into::into));
     let overrides = opened.index.overrides.iter().map(|assignment| format!(" --set {}", shell_word(assignment)));
     let elsewhere = cache.map(|_| format!(" --cache {}", shell_word(&store.root.to_string_lossy())));
@@ -34,12 +35,14 @@ pub fn restore(opened: &Opened, folder: &Path, cache: Option<&Path>, allow_comma
         shell_word(&format!("./{}", opened.index.experiment)),
         overrides.chain(elsewhere).collect::<String>()
     );
+
     files::write_atomically(&folder.join("RERUN.txt"), format!("{command}\n").as_bytes())?;
     for (name, below) in opened.payload.iter().filter_map(|name| Some((name, name.strip_prefix("experiment/")?))) {
         let destination = folder.join(below);
         files::create(&destination).and_then(|_| fs::copy(opened.path(name), &destination).at(&destination))?;
     }
     let lease = Lease::new(&store)?;
+
     for entry in opened.index.instances.iter().map(|archived| opened.entry(archived)) {
         let mut staged = Staged::new(lease.scratch()?);
         entry.outputs.keys().try_for_each(|name| staged.add(name, fs::File::open(entry.folder.join(name))?))?;

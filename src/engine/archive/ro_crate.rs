@@ -56,6 +56,7 @@ pub fn metadata(experiment: &Experiment, index: &Index, payload: &Folder) -> Val
         "hasPart": below(""),
         "mentions": {"@id": "#run"},
     });
+
     // The clock would make each archive differ, so the date is the author's to give.
     if let Some(date) = &experiment.date {
         root["datePublished"] = date.as_str().into();
@@ -71,6 +72,7 @@ pub fn metadata(experiment: &Experiment, index: &Index, payload: &Folder) -> Val
         root["license"] = json!({"@id": id});
         json!({"@id": id, "@type": "CreativeWork", "name": name})
     });
+
     let build = &index.build;
     let specification = "https://w3id.org/ro/crate/1.1";
     let fixed = [

@@ -36,6 +36,7 @@ impl Opened {
         if !problems.is_empty() {
             return Ok(Err(problems));
         }
+
         let index = read_index(&data.join(INDEX))
             .map_err(|cause| Error::Input(format!("{}: data/{INDEX}: {cause}", path.display())))?;
         let in_archive = |error: Error| {
@@ -50,6 +51,7 @@ impl Opened {
             let path = data.join("experiment").join(name);
             std::fs::set_permissions(&path, PermissionsExt::from_mode(0o755)).at(&path)?;
         }
+
         let plan = Source::read(&data.join("experiment").join(&index.experiment), &index.overrides)
             .and_then(|source| Plan::new(source, kinds))
             .map_err(in_archive)?;
@@ -134,6 +136,7 @@ impl Opened {
         let published = publish::outputs(&self.plan, &self.states)
             .into_iter()
             .map(|(name, content)| (format!("report/{name}"), content.hash()));
+
         let expected: Vec<(String, String)> = outputs.chain(published).collect();
         let mut wrong = BTreeMap::new();
         for (name, hash) in &expected {
@@ -144,6 +147,7 @@ impl Opened {
                 }
             }
         }
+
         let declared = self.plan.files.keys().chain([&self.index.experiment]).map(|name| format!("experiment/{name}"));
         let fixed = [INDEX, ro_crate::FILE, "Cargo.lock", &format!("report/{PAGE}")].map(String::from);
         let known: std::collections::HashSet<String> =

@@ -33,6 +33,7 @@ pub fn write(path: &Path, plan: &Plan, states: &[State], report: &Folder) -> Res
             outputs: entry.outputs.clone(),
         });
     }
+
     for (name, declared) in &plan.files {
         let source = plan.source.folder().join(name);
         let bytes = std::fs::read(&source).at(&source)?;
@@ -41,6 +42,7 @@ pub fn write(path: &Path, plan: &Plan, states: &[State], report: &Folder) -> Res
         }
         payload.insert(format!("experiment/{name}"), Content::Bytes(bytes));
     }
+
     // Named after the experiment, so that renaming the file leaves the archive as it was.
     let name = plan.experiment.name.clone();
     let overrides = plan.source.overrides.clone();

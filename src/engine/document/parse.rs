@@ -24,6 +24,7 @@ fn mapping(nodes: Vec<Node>) -> Result<Shape, Flaw> {
             return Err(value.place.flaw("`<<` merges a mapping, or a list of mappings"));
         }
     }
+
     let mut taken: HashSet<&str> = seen.into_keys().collect();
     entries.extend(
         merged.into_iter().filter(|entry| taken.insert(entry.0)).map(|(_, key, value)| (key.clone(), value.clone())),

@@ -21,6 +21,7 @@ pub fn compute(
     if let Some(entry) = lease.find(&task.key).filter(|_| !task.force) {
         return Ok(Finished::cached(entry));
     }
+
     let mut work = Work { task, allowance, lease, supervisor, outputs: Staged::new(lease.scratch()?), entries };
     let mut run = || {
         catch_unwind(AssertUnwindSafe(|| (kind.run)(&task.recipe.params, &mut work)))
@@ -32,6 +33,7 @@ pub fn compute(
         }
         Style::Reporting | Style::External => run()?,
     }
+
     // A command that caught the signal may have left half of its outputs, and said that all was well.
     if supervisor.is_stopping() {
         return Err("interrupted".into());

@@ -54,12 +54,14 @@ impl Builder<'_> {
                 .place_of(&format!("gather.{k}"))
                 .flaw(format!("cannot gather: what this stage needs has an {cause}")));
         }
+
         for (axis, key, values) in
             (Scope { params: self.params, point: &[] }).substitute(&node.field("sweep"), &[])?.entries()
         {
             check_identifier(axis, key.place)?;
             all = all.join(&self.axes.declare(axis, values)?, key.place)?;
         }
+
         self.spend(all.rows.len() * needs.len(), node.place)?;
         let axes: Vec<String> = all.axes.iter().filter(|axis| !gather.contains(axis)).cloned().collect();
         let mut inputs = BTreeMap::<Vec<usize>, BTreeSet<usize>>::new();
@@ -94,6 +96,7 @@ impl Builder<'_> {
                 kind.name.eq_ignore_ascii_case(&fields.kind.trim().to_lowercase().replace("analyze", "analyse"))
             })
             .ok_or_else(unknown)?;
+
         let needs: Vec<usize> =
             fields.needs.iter().map(|need| self.numbers[need]).collect::<BTreeSet<_>>().into_iter().collect();
         let (points, inputs) = self.points(plan, &needs, &fields.gather, node)?;
@@ -104,6 +107,7 @@ impl Builder<'_> {
                 instances.end
             )));
         }
+
         let publish = fields.publish.unwrap_or(kind.style != Style::Numerical);
         self.numbers.insert(name.into(), plan.stages.len());
         plan.stages.push(Stage { name: name.into(), kind, needs, instances, publish, place, points: points.clone() });
@@ -147,6 +151,7 @@ impl Builder<'_> {
         let point: Point = values.iter().map(|(axis, value)| (axis.to_string(), value.json())).collect();
         let in_stage =
             |flaw: Flaw| Flaw { cause: format!("in stage {}: {}", label(&stage.name, &point), flaw.cause), ..flaw };
+
         let with = scope.substitute(&node.field("with"), stage.kind.verbatim).map_err(in_stage)?;
         let context = Context { surroundings: &SoFar { plan, scope }, inputs: &inputs };
         let Prepared { params, demands } = (stage.kind.prepare)(&with, &context, stage.place).map_err(in_stage)?;

@@ -108,6 +108,7 @@ impl Applied {
         } else {
             String::new()
         };
+
         let parts = [
             claim.above.map(|bound| format!("> {}", text::exact(bound))),
             claim.below.map(|bound| format!("< {}", text::exact(bound))),
@@ -116,6 +117,7 @@ impl Applied {
         // A column needs its table's name only if another table has one like it.
         let mut columns =
             results.iter().filter(|(name, _)| name.rsplit_once('.').is_some_and(|(_, column)| column == result));
+
         let only_column = columns.next().filter(|_| columns.next().is_none()).map(|(_, value)| value);
         let (holds, found) = match results.get(result).or(only_column) {
             None => (false, text::unknown("result", result, results.keys().map(String::as_str))),
@@ -126,6 +128,7 @@ impl Applied {
             },
             Some(value) => (claim.holds(value), text::flow(value)),
         };
+
         Checked {
             claim: format!("{result} {}", parts.into_iter().flatten().collect::<Vec<_>>().join(" and ")),
             found,

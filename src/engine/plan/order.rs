@@ -13,6 +13,7 @@ pub fn order<'a>(stages: &'a Node, experiment: &Experiment) -> Result<Vec<(&'a s
     }
     let mut graph = DiGraph::<(), ()>::new();
     let nodes: BTreeMap<&str, NodeIndex> = entries.iter().map(|entry| (entry.0, graph.add_node(()))).collect();
+
     for (name, _, node) in &entries {
         for (k, need) in experiment.stages[*name].needs.iter().enumerate().rev() {
             let missing = || {
@@ -22,6 +23,7 @@ pub fn order<'a>(stages: &'a Node, experiment: &Experiment) -> Result<Vec<(&'a s
             graph.update_edge(nodes[name], *nodes.get(need.as_str()).ok_or_else(missing)?, ());
         }
     }
+
     let is_cycle = |members: &Vec<NodeIndex>| members.len() > 1 || graph.contains_edge(members[0], members[0]);
     if let Some(mut members) = petgraph::algo::kosaraju_scc(&graph).into_iter().find(is_cycle) {
         members.sort();
@@ -31,6 +33,7 @@ pub fn order<'a>(stages: &'a Node, experiment: &Experiment) -> Result<Vec<(&'a s
             .place_of("needs")
             .flaw(format!("these stages need each other in a cycle: {}", names.join(", "))));
     }
+
     let mut walk = petgraph::visit::DfsPostOrder::empty(&graph);
     let mut ordered = Vec::new();
     for start in graph.node_indices() {

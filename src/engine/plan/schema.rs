@@ -37,6 +37,7 @@ fn loosen(schema: &mut Value) {
             inner["description"] = text;
         }
     };
+
     for (key, part) in schema.as_object_mut().into_iter().flatten() {
         match key.as_str() {
             "properties" => {

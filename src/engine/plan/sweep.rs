@@ -38,6 +38,7 @@ fn range(node: &Node) -> Result<Vec<Node>, Flaw> {
             .place_of("count")
             .flaw(format!("{count} values are past the limit of {MAX_INSTANCES} instances")));
     }
+
     if scale == Scale::Log && (from == 0.0 || to / from <= 0.0) {
         return Err(node.place.flaw("a logarithmic range needs two ends of one sign, neither zero"));
     }
@@ -130,6 +131,7 @@ impl Points {
         for row in other.rows.iter() {
             partners.entry(other.project(row, &shared)).or_default().push(row);
         }
+
         let pairs = || self.rows.iter().filter_map(|row| Some((row, partners.get(&self.project(row, &shared))?)));
         match pairs().map(|(_, partners)| partners.len()).sum::<usize>() {
             0 => return Err(place.flaw(format!("the sweeps over `{}` share no value", shared.join("`, `")))),
@@ -140,12 +142,14 @@ impl Points {
             }
             _ => {}
         }
+
         let merge = |a: &[usize], b: &[usize]| {
             let pick = |axis| {
                 self.axes.binary_search(axis).map(|k| a[k]).or_else(|_| other.axes.binary_search(axis).map(|k| b[k]))
             };
             axes.iter().flat_map(pick).collect::<Vec<_>>()
         };
+
         let mut rows: Vec<_> =
             pairs().flat_map(|(row, partners)| partners.iter().map(|partner| merge(row, partner))).collect();
         rows.sort();

@@ -44,12 +44,14 @@ pub fn changes_between(before: &Record, after: &Record) -> Vec<(String, Change)>
     let mut found = within("params", changes("", &json!(before.params), &json!(after.params)));
     let mut old: BTreeMap<String, &Recorded> =
         before.instances.iter().map(|old| (identity(&old.stage, &old.point), old)).collect();
+
     let view = |instance: &Recorded| {
         let recipe = instance.recipe.as_ref();
         let files =
             recipe.map(|r| r.files.iter().map(|(name, file)| (name, file.hash.get(..12))).collect::<BTreeMap<_, _>>());
         json!({"with": recipe.map(|r| &r.params), "code": recipe.map(|r| &r.code), "file": files, "version": recipe.map(|r| &r.versions)})
     };
+
     let presence = |before: &str, after: &str| {
         vec![Change { path: "instance".into(), before: before.into(), after: after.into() }]
     };
@@ -70,6 +72,7 @@ pub fn changes_between(before: &Record, after: &Record) -> Vec<(String, Change)>
         };
         found.extend(within(&label(&new.stage, &new.point), differences));
     }
+
     found.extend(
         old.into_values().flat_map(|old| within(&label(&old.stage, &old.point), presence(old.status.name(), "(none)"))),
     );

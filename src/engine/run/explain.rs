@@ -17,6 +17,7 @@ fn own_causes(before: &Recipe, after: &Recipe) -> Vec<String> {
             .map(|c| format!("{what} `{}` changed from {} to {}", c.path, c.before, c.after))
             .collect::<Vec<_>>()
     };
+
     if before.kind != after.kind {
         return vec![format!("its kind changed from {} to {}", before.kind, after.kind)];
     }
@@ -80,6 +81,7 @@ pub fn causes(plan: &Plan, survey: &Survey, history: &History) -> Vec<Vec<String
             }
         }
     }
+
     let explain = |(index, state): (usize, &State)| match last.get(&index) {
         _ if state.status != Status::Pending => Vec::new(),
         _ if state.task.as_ref().is_some_and(|task| task.force) => vec!["it is forced".into()],

@@ -91,6 +91,7 @@ pub fn synchronise(root: &Path, wanted: &Folder) -> io::Result<()> {
     let mut outdated: Vec<(&String, &Content)> = wanted.iter().filter(|file| !current(file)).collect();
     outdated.sort_by_key(|(name, _)| *name == PAGE);
     let unwanted = ledger.lines().filter(|name| !wanted.contains_key(*name) && files::check_relative(name).is_ok());
+
     for name in outdated.iter().rev().map(|(name, _)| name.as_str()).chain(unwanted) {
         let path = root.join(name);
         match std::fs::remove_file(&path) {
@@ -103,6 +104,7 @@ pub fn synchronise(root: &Path, wanted: &Folder) -> io::Result<()> {
             _ => {}
         }
     }
+
     let leftovers: BTreeSet<String> = names_in(root).into_iter().filter(|name| name.starts_with(PENDING)).collect();
     for name in leftovers.iter() {
         let _ = std::fs::remove_file(root.join(name));
@@ -110,6 +112,7 @@ pub fn synchronise(root: &Path, wanted: &Folder) -> io::Result<()> {
     if ledger != listed {
         files::write_atomically(&root.join(LEDGER), listed.as_bytes())?;
     }
+
     let pending = root.join(PENDING);
     for (name, content) in outdated {
         let path = root.join(name);

@@ -122,6 +122,7 @@ pub fn run(
             dependants[input].push(index);
         }
     }
+
     let waiting: Vec<usize> = plan.instances.iter().map(|instance| instance.inputs.len()).collect();
     let mut scheduler = Scheduler {
         setup: Setup::new(plan, options, supervisor)?,

@@ -63,6 +63,7 @@ impl Supervisor {
         if self.is_stopping() {
             kill();
         }
+
         let (finished, alarm) = mpsc::channel::<()>();
         let timer = limit.map(|limit| {
             std::thread::spawn(move || (alarm.recv_timeout(limit) == Err(mpsc::RecvTimeoutError::Timeout)).then(kill))

@@ -29,6 +29,7 @@ impl Lease {
         if gate.try_lock().is_ok() {
             store.clear_dead_leases();
         }
+
         let _ = gate.lock_shared();
         let folder = tempfile::Builder::new()
             .prefix(LEASE_PREFIX)
@@ -36,6 +37,7 @@ impl Lease {
             .tempdir_in(store.leases())
             .at(&store.leases())?
             .keep();
+
         let pins = open_lock(&folder.join(PINS))?;
         let _ = pins.try_lock();
         let _ = gate.unlock();

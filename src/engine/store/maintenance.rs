@@ -66,6 +66,7 @@ pub fn collect(store: &Store, age: Option<Duration>, size: Option<u64>, dry_run:
     let live = names_in(&store.leases()).into_iter().filter(|lease| store.is_alive(lease));
     let pins: String =
         live.filter_map(|lease| fs::read_to_string(store.leases().join(lease).join(PINS)).ok()).collect();
+
     let pinned: HashSet<&str> = pins.lines().collect();
     let mut doomed = holdings(store);
     let mut total: u64 = doomed.iter().map(|holding| holding.size).sum();
@@ -75,6 +76,7 @@ pub fn collect(store: &Store, age: Option<Duration>, size: Option<u64>, dry_run:
         total -= if goes { holding.size } else { 0 };
         goes
     });
+
     if !dry_run {
         doomed.iter().try_for_each(|holding| holding.remove(store))?;
         store.clear_dead_leases();

@@ -46,6 +46,7 @@ impl Look {
                     .try_for_each(|&at| area.draw(&Circle::new(at, 6 * UNIT, colour.stroke_width(UNIT as u32))))?);
             }
         };
+
         let stroke = colour.stroke_width(UNIT as u32 * 5 / 4);
         match dash.checked_sub(1).map(|k| DASHES[k % DASHES.len()]) {
             None => area.draw(&PathElement::new(line, stroke))?,
@@ -54,6 +55,7 @@ impl Look {
         let Self::Curve(group, _) = self else { return Ok(()) };
         let (corners, turn) = SYMBOLS[group % SYMBOLS.len()];
         let radius = f64::from(UNIT) * (2.3 + 3.6 / f64::from(corners));
+
         for (x, y) in symbols {
             let corner = |k: i32| libm::sincos((turn + f64::from(360 * k) / f64::from(corners)).to_radians());
             let outline: Vec<Pixel> = (0..corners + 2)
@@ -85,6 +87,7 @@ fn names(table: &Table, columns: &[String]) -> Result<(Vec<usize>, Vec<String>),
             numbers[row] = number;
         }
     }
+
     let name = |rows: &Vec<usize>| {
         let parts = keys.columns().map(|column| {
             if column.is_text() {
@@ -112,6 +115,7 @@ impl<'a> Curves<'a> {
         };
         let mut curves: Vec<_> =
             rows.groups(&[&panel.group[..], &dashed_by].concat())?.into_iter().map(curve).collect();
+
         let mut legend: Vec<_> =
             groups.iter().enumerate().map(|(group, name)| (Look::Curve(group, 0), name.clone())).collect();
         legend.extend(dashes.iter().enumerate().map(|(k, name)| (Look::Dash(dashes.len() - 1 - k), name.clone())));
@@ -133,6 +137,7 @@ impl<'a> Curves<'a> {
             );
             legend.extend(panel.marks_label.clone().or(panel.marks.clone()).map(|label| (Look::Ring(BLACK), label)));
         }
+
         legend.retain(|(_, name)| !name.is_empty());
         if legend.len() > LEGEND_ENTRIES {
             legend.splice(
@@ -172,6 +177,7 @@ impl<'a> Curves<'a> {
                 look.draw(plot, &line, &line.iter().copied().step_by((line.len() / 24) | 1).collect::<Vec<_>>())
             })
         })?;
+
         let (width, columns) = self.legend_columns();
         let left =
             (PANEL_WIDTH + 58 - width * columns as i32).min(2 * (PANEL_WIDTH - width * columns as i32)).max(8) / 2;

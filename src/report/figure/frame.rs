@@ -54,6 +54,7 @@ pub fn framed(
         ((LEFT + PANEL_WIDTH - right) / 2, 13),
         HPos::Center,
     )?;
+
     let widest = y.ticks(8).into_iter().map(|tick| y.label(tick).chars().count()).max().unwrap_or(0);
     let labels = (30 + 6 * widest as i32).min(LEFT - 2);
     let mut builder = ChartBuilder::on(area);
@@ -62,12 +63,14 @@ pub fn framed(
         .margin_right(right * UNIT)
         .margin_left((LEFT - labels) * UNIT)
         .margin_bottom(4 * UNIT);
+
     let mut chart = builder
         .x_label_area_size((PANEL_HEIGHT - BOTTOM - 4) * UNIT)
         .y_label_area_size(labels * UNIT)
         .build_cartesian_2d(x, y)?;
     let [x_label, y_label] = [(&panel.x_label, &panel.x), (&panel.y_label, &panel.y)]
         .map(|(label, column)| printable(label.as_ref().unwrap_or(column)));
+
     let thin = BLACK.stroke_width(UNIT as u32 * 3 / 4);
     let faint = RGBColor(228, 228, 228).stroke_width(UNIT as u32 / 2);
     let mut mesh = chart.configure_mesh();

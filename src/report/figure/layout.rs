@@ -22,6 +22,7 @@ fn draw_panels(panels: &[&Plotted]) -> Drawn<String> {
         .chunks(across)
         .map(|row| PANEL_HEIGHT + row.iter().flatten().map(Curves::legend_height).max().unwrap_or(0))
         .collect();
+
     let width = across as i32 * PANEL_WIDTH;
     let height = heights.iter().sum::<i32>().max(40);
     let mut svg = String::new();
@@ -43,6 +44,7 @@ fn draw_panels(panels: &[&Plotted]) -> Drawn<String> {
         }
         root.present()?;
     }
+
     Ok(svg.replacen(
         &format!(r#"width="{}" height="{}""#, width * UNIT, height * UNIT),
         &format!(r#"width="{width}" height="{height}""#),

@@ -34,6 +34,7 @@ pub fn draw(area: &Area, Plotted { panel, rows, .. }: &Plotted) -> Drawn {
     if panel.z_scale == Scale::Log {
         z.low = z.low.max(z.high - DECADES);
     }
+
     // Values of both signs go from blue through white, at zero, to red.
     let signed = DerivedColorMap::new(&[
         RGBColor(5, 48, 97),
@@ -42,12 +43,14 @@ pub fn draw(area: &Area, Plotted { panel, rows, .. }: &Plotted) -> Drawn {
         RGBColor(214, 96, 77),
         RGBColor(103, 0, 31),
     ]);
+
     let colour = |height: f64| match height.clamp(z.low, z.high) {
         height if panel.z_scale == Scale::Linear && z.low < 0.0 && z.high > 0.0 => {
             signed.get_color(0.5 + 0.5 * height / z.high.max(-z.low))
         }
         height => ViridisRGB.get_color(z.fraction(height)),
     };
+
     let axes = [
         Axis::covering(panel.x_scale, x_edges.iter().copied(), 0.0),
         Axis::covering(panel.y_scale, y_edges.iter().copied(), 0.0),
@@ -71,12 +74,14 @@ pub fn draw(area: &Area, Plotted { panel, rows, .. }: &Plotted) -> Drawn {
         }))?;
         Ok(())
     })?;
+
     let left = PANEL_WIDTH - 80;
     let level = |fraction: f64| BOTTOM * UNIT - (fraction * f64::from((BOTTOM - TOP) * UNIT)) as i32;
     for fraction in (0..128).map(|k| f64::from(k) / 128.0) {
         let corners = [(left * UNIT, level((fraction + 0.012).min(1.0))), ((left + 12) * UNIT, level(fraction))];
         area.draw(&Rectangle::new(corners, colour(z.low + (fraction + 0.004) * (z.high - z.low)).filled()))?;
     }
+
     for tick in z.ticks(8) {
         let y = level(z.fraction(tick));
         area.draw(&PathElement::new(
@@ -85,6 +90,7 @@ pub fn draw(area: &Area, Plotted { panel, rows, .. }: &Plotted) -> Drawn {
         ))?;
         write(area, &z.label(tick), 10, (left + 17, y / UNIT), HPos::Left)?;
     }
+
     Ok(area.draw(&Rectangle::new(
         [(left * UNIT, level(1.0)), ((left + 12) * UNIT, level(0.0))],
         BLACK.stroke_width(UNIT as u32 / 2),

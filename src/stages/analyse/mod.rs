@@ -77,6 +77,7 @@ impl Figure {
                 marks: panel.marks.as_ref().map(|from| rows(from, "marks")).transpose()?,
             });
         }
+
         let svg = figure::draw(&panels)?;
         let figure::Printed { pdf, png } = figure::pdf_and_png(&svg)?;
         FIGURE_FORMS
@@ -104,6 +105,7 @@ impl StageKind for Analyse {
         if self.tables.is_empty() && self.figures.is_empty() && self.keep.is_empty() {
             self.tables = stages.iter().map(|&stage| (stage.into(), Query::of(stage))).collect();
         }
+
         let own: Vec<String> = self.tables.keys().cloned().collect();
         let resolve = |from: &mut Option<String>, path: String, own: &[String]| {
             *from = from.take().or((stages.len() == 1).then(|| stages[0].into()));
@@ -121,6 +123,7 @@ impl StageKind for Analyse {
                 ))
             }
         };
+
         for (name, query) in &mut self.tables {
             check_name(name).map_err(|cause| Objection::new(&format!("tables.{name}"), cause))?;
             resolve(&mut query.from, format!("tables.{name}.from"), &[])?;
@@ -138,6 +141,7 @@ impl StageKind for Analyse {
                 })?;
             }
         }
+
         let mut reported: Vec<String> = self.tables.keys().chain(self.figures.keys()).cloned().collect();
         for (k, source) in self.keep.iter().enumerate() {
             let (stage, file) = stage_and_table(source);
@@ -152,6 +156,7 @@ impl StageKind for Analyse {
                 return Err(Objection::new(&path, "that is the name of the report's own page"));
             }
         }
+
         match reported.iter().enumerate().find(|(k, name)| reported[..*k].contains(name)) {
             Some((_, name)) => Err(Objection::new("", format!("two tables, figures or kept files are named `{name}`"))),
             None => Ok(Demands { reported, seconds: Some(1.0), ..Demands::default() }),

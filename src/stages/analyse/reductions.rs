@@ -70,6 +70,7 @@ impl Zero {
         for rows in groups.iter_mut() {
             rows.sort_by(|&a, &b| order[a].total_cmp(&order[b]));
         }
+
         let changes = |pair: &&[usize]| values[pair[0]] * values[pair[1]] <= 0.0 && values[pair[0]] != values[pair[1]];
         self.along.iter().try_fold(names, |found, name| {
             let x = table.numbers(name)?;

@@ -70,6 +70,7 @@ fn furnish(work: &Work, folder: &Path) -> Result<(), Failure> {
         }
         copy.set_permissions(PermissionsExt::from_mode(if declared.executable { 0o755 } else { 0o644 }))?;
     }
+
     let inputs: Vec<_> = work.inputs().collect();
     for of_stage in inputs.chunk_by(|a, b| a.0.name == b.0.name) {
         let digits = (of_stage.len() - 1).to_string().len();
@@ -125,6 +126,7 @@ impl StageKind for Command {
                 checked.map_err(|cause| Objection::new(&format!("{key}.{k}"), cause))?;
             }
         }
+
         if let Some(k) = self.env.iter().position(|name| context.surroundings.variable(name).is_none()) {
             return Err(Objection::new(&format!("env.{k}"), format!("there is no parameter `{}`", self.env[k])));
         }
@@ -139,6 +141,7 @@ impl StageKind for Command {
             time_limit: self.timeout.map(Seconds::duration),
             ..Demands::default()
         };
+
         for names in [&mut self.outputs, &mut self.files, &mut self.env, &mut self.version] {
             names.sort();
         }

@@ -63,6 +63,7 @@ impl StageKind for Assembly {
                 .zip(blocks)
                 .fold(Table::informative(), |table, (name, block)| table.with(name, flatten(block.as_ref()))),
         )?;
+
         put_table(
             work,
             "vectors",

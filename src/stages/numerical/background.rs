@@ -126,6 +126,7 @@ impl Background {
         let spinning = [&self.lapse, &self.gamma0, &self.shift, &self.shift_im, &self.gamma2, &self.gamma2_im]
             .iter()
             .any(|part| part.is_some());
+
         let formulas = [("psi", self.psi.is_some()), ("F", spherical), ("lapse", spinning)];
         exclusive(
             &[
@@ -138,6 +139,7 @@ impl Background {
             ]
             .concat(),
         )?;
+
         for gluing_only in [
             ("blend_order", self.blend_order.is_some()),
             ("delta_mass", self.delta_mass.is_some()),
@@ -145,6 +147,7 @@ impl Background {
         ] {
             exclusive(&[&formulas[..], &[gluing_only]].concat())?;
         }
+
         Ok(match (self.interior()?, function(&self.psi)) {
             (Some(interior), _) => {
                 let exterior = Exterior {
@@ -215,6 +218,7 @@ impl StageKind for Background {
         if !curvature.positive || !curvature.largest.is_finite() {
             return Err("the background is not a finite, positive definite metric everywhere in the shell".into());
         }
+
         let deformation = Equation::new(&problem, &grid).residual(&problem, None).largest;
         if !deformation.is_finite() {
             return Err("the target is not finite everywhere in the shell".into());
@@ -226,6 +230,7 @@ impl StageKind for Background {
             Symmetry::Axial => "axial",
             Symmetry::General => "none",
         };
+
         let summary = Table::default()
             .with("inner", [self.shell.inner()])
             .with("outer", [self.shell.outer()])
@@ -240,6 +245,7 @@ impl StageKind for Background {
                 .with("deformation", [deformation])
                 .within(noise),
         )?;
+
         let radii = || grid.rule.radii.iter().copied();
         let profile = Table::default()
             .with("rho", radii())

@@ -139,6 +139,7 @@ impl Basis {
                 );
             }
         }
+
         let discretisation = settings.discretisation(get_table(entry, "summary")?.numbers("data_terms")?[0] as usize);
         let [rule, check_rule] = RULES.map(|name| get_table(entry, name).and_then(|table| Ok(rule_from(&table)?)));
         let basis = deform::Basis::from_rules(&problem, discretisation, [rule?, check_rule?]);
@@ -187,6 +188,7 @@ impl StageKind for Basis {
             ("angular", self.angular.0, least_angular..=MAX_ANGULAR),
             ("bits", Some(self.bits as usize), 24..=4096),
         ];
+
         if let Some((key, Some(value), range)) =
             limits.into_iter().find(|(_, value, range)| value.is_some_and(|value| !range.contains(&value)))
         {
@@ -195,6 +197,7 @@ impl StageKind for Basis {
                 format!("`{key}` must lie between {} and the limit of {}, not {value}", range.start(), range.end()),
             ));
         }
+
         if self.scheme == Scheme::Complex {
             geometry::Scheme::check_contour(problem.profile.weight, self.contour)
                 .map_err(|cause| Objection::new("scheme", cause))?;
@@ -212,6 +215,7 @@ impl StageKind for Basis {
         let discretisation = self.discretisation(
             (terms.iter().fold(0.0, |most, n| n.max(most)) as usize * 3 / 2).next_multiple_of(8).min(MAX_DATA_TERMS),
         );
+
         for (name, function) in problem.radial_functions().into_iter().filter(|_| self.scheme == Scheme::Complex) {
             let functions = radii.column("function")?;
             let row = (0..radii.rows())
@@ -227,6 +231,7 @@ impl StageKind for Basis {
                 &Table::informative().with("coefficient", series.coefficients().iter().copied()),
             )?;
         }
+
         let rules = discretisation.rules(&problem)?;
         let modes = discretisation.modes(problem.symmetry());
         RULES.iter().zip(&rules).try_for_each(|(name, rule)| put_table(work, name, &rule_table(rule)))?;

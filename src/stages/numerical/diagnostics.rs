@@ -35,6 +35,7 @@ pub fn summary(outcome: &Outcome) -> Table {
             .with("mass", [gluing.interior.mass() + delta_mass])
             .within(loosened(Tolerance::new(1e-13, 1e-7 * delta_mass.abs())));
     }
+
     // A diverged solve has no residual worth the name: a plot leaves it out, and a claim on it is broken.
     let residual = Some(outcome.residual).filter(|_| !matches!(verdict, Verdict::Diverged { .. }));
     table = table.with("residual", [residual]).within(loosened(residual_tolerance(outcome)));
@@ -45,6 +46,7 @@ pub fn summary(outcome: &Outcome) -> Table {
     } else {
         Tolerance::ANY
     });
+
     table = table.with("background_curvature", [outcome.background_curvature]).within(loosened(curvature));
     table = table.with("initial_residual", [outcome.initial_residual]).within(curvature);
     table = table.with("least_determinant", [outcome.least_determinant]).within(loosened(Tolerance::new(1e-5, 0.0)));
@@ -54,6 +56,7 @@ pub fn summary(outcome: &Outcome) -> Table {
             .with("kernel_part", [part])
             .within(loosened(Tolerance::new(0.01, 100.0 * outcome.floor * shell.outer().powi(2))));
     }
+
     for (name, value) in
         [("radial_tail", outcome.tails[0]), ("angular_tail", outcome.tails[1]), ("reached", outcome.reached)]
     {
@@ -87,6 +90,7 @@ pub fn maps(outcome: &Outcome, slices: &[Slice], count: usize) -> Table {
     };
     let places: Vec<_> =
         slices.iter().flat_map(|&slice| (0..count * count).map(move |index| place(slice, index))).collect();
+
     let fields = |&(_, [rho, theta, phi]): &(&str, [f64; 3])| {
         let Probe { background_curvature, target, curvature, background, metric } =
             Probe::new(problem, potential, rho, theta, phi);
@@ -106,6 +110,7 @@ pub fn maps(outcome: &Outcome, slices: &[Slice], count: usize) -> Table {
     for (k, name) in ["rho", "theta", "phi"].into_iter().enumerate() {
         table = table.with(name, places.iter().map(|place| place.1[k]));
     }
+
     for (k, name) in
         ["background_curvature", "deformation", "curvature", "residual", "correction", "shift"].into_iter().enumerate()
     {

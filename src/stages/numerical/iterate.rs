@@ -153,6 +153,7 @@ impl StageKind for Iterate {
             ),
             ("decay", self.decay && problem.symmetry() == Symmetry::General, "`decay` is for axisymmetric problems"),
         ];
+
         match refusals.into_iter().find(|(_, refused, _)| *refused) {
             Some((key, _, cause)) => Err(Objection::new(key, cause)),
             None => Basis::demands(
@@ -176,6 +177,7 @@ impl StageKind for Iterate {
             tolerance: self.relative_tolerance,
             absolute_tolerance: self.tolerance,
         };
+
         let problem = problem.with_exterior(&self.scanned(work)?);
         let first = iterate(&problem, &basis, &blocks, &borders, solver, iteration)?;
         let (discretisation, outcome) =
@@ -188,6 +190,7 @@ impl StageKind for Iterate {
             };
             return Err(format!("{}{refined}", outcome.verdict).into());
         }
+
         put_table(work, "summary", &diagnostics::summary(&outcome))?;
         put_table(
             work,
@@ -196,12 +199,14 @@ impl StageKind for Iterate {
                 .with("step", 0..outcome.history.len())
                 .with("residual", outcome.history.iter().copied()),
         )?;
+
         if let Some(solution) = outcome.solution().filter(|_| self.mass_factor.is_none()) {
             put_table(work, "solution", &solution_table(&solution, outcome.floor / outcome.initial_residual))?;
         }
         if !self.maps.is_empty() {
             put_table(work, "maps", &diagnostics::maps(&outcome, &self.maps, self.map_points))?;
         }
+
         if self.decay {
             put_table(work, "decay", &diagnostics::decay(&outcome))?;
         }

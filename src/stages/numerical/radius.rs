@@ -62,6 +62,7 @@ impl StageKind for Radius {
         found.extend(
             problem.background.gluing().map(|gluing| ("blend", search(&|nu| gluing.blend(shell, shell.radius(nu))))),
         );
+
         found.extend(
             problem.radial_functions().into_iter().map(|(name, function)| (name, search(&function.continued(shell)))),
         );
@@ -71,12 +72,14 @@ impl StageKind for Radius {
         let summary = Table::default().with("function", found.iter().map(|(name, _)| *name));
         let summary =
             summary.with("terms", found.iter().map(|(_, radii)| radii.terms)).within(Tolerance::new(0.05, 2.0));
+
         let summary = summary.with("mean_radius", found.iter().map(|(_, radii)| radii.mean)).within(loose);
         put_table(
             work,
             "summary",
             &summary.with("largest_radius", found.iter().map(|(_, radii)| radii.limit)).within(Tolerance::ANY),
         )?;
+
         for (name, Radii { optimal, .. }) in found {
             orders.push(
                 Table::default()

@@ -89,6 +89,7 @@ impl StageKind for Solve {
         } else {
             Name::Cholesky
         });
+
         self.drop = self.drop.or((name == Name::DenseSvd).then_some(2));
         match (name, self.drop, self.lambda) {
             (Name::Exterior, ..) if !gluing => {
@@ -119,6 +120,7 @@ impl StageKind for Solve {
         let summary = summary
             .with("linear_error", [seed_error(&problem, &basis.check, coefficients)])
             .within(Tolerance::new(0.01, 1e-9));
+
         let summary = summary
             .with("linear_delta_mass", [exterior.map(|exterior| exterior.delta_mass)])
             .within(Tolerance::new(1e-4, 1e-13 * problem.shell().outer()));
@@ -127,6 +129,7 @@ impl StageKind for Solve {
             "summary",
             &summary.with("step_size", [norm(&blocks.energies(&basis, coefficients))]).within(Tolerance::ANY),
         )?;
+
         if let Some(values) = inverse.spectrum() {
             let spectrum = Table::default().with("index", 1..values.len() + 1);
             let noise = 1e-13 * largest(values.iter().copied());
@@ -136,6 +139,7 @@ impl StageKind for Solve {
                 &spectrum.with("singular_value", values.iter().copied()).within(Tolerance::new(1e-6, noise)),
             )?;
         }
+
         let lower = blocks
             .factors
             .iter()

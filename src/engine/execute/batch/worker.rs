@@ -59,6 +59,7 @@ pub fn work(folder: &Path, job: usize, latency: Duration, cores: usize, kinds: &
         watcher.stop_children();
         std::process::exit(130);
     });
+
     for task in &tasks {
         eprintln!("{} {}", task.recipe.kind, task.key);
         let report = attempt(task, kinds, cores, &lease, &supervisor, latency);
