@@ -1,0 +1,152 @@
+//! A whole table from text.
+
+use super::fields::{Splitter, comment, separator_of};
+use super::header::{commented_names, words};
+use super::layout::Layout;
+use crate::table::error::TableError;
+use crate::table::frame::{Reading, Table};
+use crate::table::texts::Census;
+use crate::text;
+
+#[derive(Clone, Copy)]
+struct Line<'a> {
+    number: usize,
+    text: &'a str,
+}
+
+/// Whether a field of this record starts with a quote that is not closed.
+fn is_open(record: &str) -> bool {
+    let starts_a_field = |at: usize| at == 0 || record[..at].ends_with([',', ';', '\t']);
+    record.matches('"').count() % 2 == 1
+        && comment(record).is_none()
+        && record.match_indices('"').any(|(at, _)| starts_a_field(at))
+}
+
+/// The lines, of which a quoted field may span several.
+fn records(text: &str) -> impl Iterator<Item = Line<'_>> + Clone {
+    let mut lines = (1..).zip(text.split_inclusive('\n'));
+    let mut start = 0;
+    std::iter::from_fn(move || {
+        let (number, line) = lines.next()?;
+        let mut end = start + line.len();
+        let mut open = is_open(line);
+        while open && let Some((_, more)) = lines.next() {
+            end += more.len();
+            open = more.matches('"').count().is_multiple_of(2);
+        }
+        let record = &text[std::mem::replace(&mut start, end)..end];
+        Some(Line { number, text: record.trim_end_matches('\n') })
+    })
+}
+
+/// The file's ending says which it is, unless the lines plainly have another.
+fn separator(first: &str, second: Option<&str>, expected: char) -> char {
+    let count = |separator: char, line: &str| Splitter::new(separator).split(line).len();
+    let fits = |separator: &char| {
+        count(*separator, first) > 1 && second.is_none_or(|line| count(*separator, line) >= count(*separator, first))
+    };
+    let row = second.unwrap_or(first);
+    let by_numbers = Some(separator_of(row))
+        .filter(|&other| Splitter::new(other).numbers_in(row) > Splitter::new(expected).numbers_in(row));
+    let choices = [by_numbers, Some(expected), Some('\t'), Some(';')];
+    choices.into_iter().flatten().find(fits).unwrap_or(expected)
+}
+
+/// The layout, and the number of the line on which the rows start.
+fn layout(text: &str, expected: char, warnings: &mut Vec<String>) -> (Layout, usize) {
+    let filled = records(text).filter(|line| !line.text.trim().is_empty());
+    let comments: Vec<&str> = filled.clone().map_while(|line| comment(line.text)).collect();
+    let mut others = filled.filter(|line| comment(line.text).is_none());
+    let Some(first) = others.next() else {
+        let names = comments.last().map_or(Vec::new(), |line| words(line, expected));
+        return (Layout::new(expected, names, None, None), usize::MAX);
+    };
+
+    let second = others.next().map(|line| line.text);
+    let separator = separator(first.text, second, expected);
+    let mut splitter = Splitter::new(separator);
+    let mut kinds = |line: &str| -> Vec<Option<bool>> {
+        splitter.split(line).iter().map(|field| (!field.is_empty()).then(|| splitter.number(field).is_some())).collect()
+    };
+    let above = kinds(first.text);
+    let below = second.map(&mut kinds).unwrap_or_default();
+    let pairs = || above.iter().zip(&below);
+    // pandas leaves the corner above its index empty, and numbers columns that have no names.
+    let names_a_number = pairs().any(|pair| pair == (&Some(false), &Some(true)))
+        || (above[0].is_none() && below.first() == Some(&Some(true)));
+    let looks_like_a_row = above.contains(&Some(true)) && !names_a_number;
+    let commented = commented_names(&comments, above.len());
+
+    let mut layout = if looks_like_a_row && (commented.is_some() || !above.contains(&Some(false))) {
+        if commented.is_none() {
+            warnings.push(
+                "it has no header, so its columns are called column_1, column_2 and so on: write a line of names first"
+                    .into(),
+            );
+        }
+        let names = commented.unwrap_or_else(|| (1..=above.len()).map(|k| format!("column_{k}")).collect());
+        (Layout::new(separator, names, None, None), first.number)
+    } else {
+        if looks_like_a_row {
+            warnings.push(format!(
+                "line {} is taken as the header, though it has numbers as the rows do: start each name with a letter",
+                first.number
+            ));
+        }
+        (Layout::new(separator, words(first.text, separator), Some(first.text), second), first.number + 1)
+    };
+    layout.0.has_labels =
+        below.first() != Some(&Some(true)) || records(text).any(|line| line.number == layout.1 && is_label(line.text));
+    layout
+}
+
+/// Such as `#ff0000,1`, and unlike `#1,2`, which is a row that was commented out.
+fn is_label(line: &str) -> bool {
+    comment(line).is_some_and(|rest| rest.starts_with(char::is_alphabetic))
+}
+
+/// The second `x` becomes `x_2`.
+fn make_distinct(names: &mut [String], warnings: &mut Vec<String>) {
+    for k in 0..names.len() {
+        if names[..k].contains(&names[k]) {
+            let free =
+                (2..).map(|n| format!("{}_{n}", names[k])).find(|name| !names.contains(name)).unwrap_or_default();
+            warnings.push(format!(
+                "two columns are named `{}`, so the later is called `{free}`: rename one",
+                text::excerpt(&names[k])
+            ));
+            names[k] = free;
+        }
+    }
+}
+
+impl Table {
+    /// `expected` is the separator that the file's name suggests.
+    pub fn from_text(bytes: Vec<u8>, expected: char) -> Result<Reading, TableError> {
+        let text = text::decode(bytes).map_err(|error| TableError::Unreadable(error.to_string()))?;
+        let mut warnings = Vec::new();
+        let (mut layout, start) = layout(&text, expected, &mut warnings);
+        make_distinct(&mut layout.names, &mut warnings);
+        let lines = || records(&text).filter(|line| line.number >= start);
+
+        let mut censuses: Vec<Census> = layout.names.iter().map(|_| Census::default()).collect();
+        for line in lines() {
+            let Some(fields) = layout.row(line.text) else { continue };
+            if let Some(cause) = layout.misfit(&fields) {
+                return Err(TableError::AtLine { line: line.number, cause });
+            }
+            for (census, field) in censuses.iter_mut().zip(&fields) {
+                census.count(field);
+            }
+        }
+
+        let mut columns = Vec::new();
+        for (k, (census, name)) in censuses.into_iter().zip(layout.names.clone()).enumerate() {
+            let layout = &mut layout;
+            columns.push(
+                census.column(&name, || lines().filter_map(move |line| Some(layout.row(line.text)?.swap_remove(k)))),
+            );
+        }
+        Ok(Reading { table: Self::new(columns), warnings })
+    }
+}

@@ -1,0 +1,92 @@
+//! Cells of text → a column that gives each of them back.
+
+use super::column::Column;
+use super::spelling::{DECIMALS, number};
+use crate::text;
+
+/// Finds a column's type from its cells, one at a time.
+pub struct Census {
+    /// `None` once a cell is not a number.
+    numbers: Option<Vec<f64>>,
+    empty_rows: Vec<usize>,
+    all_whole: bool,
+    /// Whether a whole number is more than a double holds.
+    has_long_whole: bool,
+    fewest_decimals: usize,
+    /// Among the cells that end in a zero, as `1.10` and `2.0` do.
+    most_padded: usize,
+}
+
+impl Default for Census {
+    fn default() -> Self {
+        Self {
+            numbers: Some(Vec::new()),
+            empty_rows: Vec::new(),
+            all_whole: true,
+            has_long_whole: false,
+            fewest_decimals: usize::MAX,
+            most_padded: 0,
+        }
+    }
+}
+
+impl Census {
+    pub fn count(&mut self, cell: &str) {
+        let Some(numbers) = &mut self.numbers else { return };
+        if cell.is_empty() {
+            self.empty_rows.push(numbers.len());
+            return numbers.push(f64::NAN);
+        }
+        let Some(value) = number(cell).filter(|_| !text::is_identifier(cell)) else {
+            self.numbers = None;
+            return;
+        };
+
+        numbers.push(value);
+        let is_whole = cell.parse::<i64>().is_ok();
+        self.all_whole &= is_whole;
+        self.has_long_whole |= is_whole && value.abs() >= 2f64.powi(53);
+        if let Some((_, fraction)) = cell.split_once('.').filter(|_| text::is_plain_decimal(cell)) {
+            self.fewest_decimals = self.fewest_decimals.min(fraction.len());
+            if fraction.ends_with('0') {
+                self.most_padded = self.most_padded.max(fraction.len());
+            }
+        }
+    }
+
+    /// The cells are asked for again only if numbers would not give them back, as with 1.9 beside 1.10.
+    pub fn column<C: AsRef<str>, I: Iterator<Item = C>>(self, name: &str, cells: impl FnOnce() -> I) -> Column {
+        if self.numbers.is_some() && self.has_long_whole && self.all_whole {
+            return Column::new(name, cells().map(|cell| cell.as_ref().parse::<i64>().ok()));
+        }
+        // With so many digits, a last zero is chance.
+        let is_ragged = self.most_padded > self.fewest_decimals && self.most_padded <= 4;
+        let Some(numbers) = self.numbers.filter(|_| !is_ragged && !self.has_long_whole) else {
+            return Column::new(
+                name,
+                cells().map(|cell| Some(cell.as_ref().to_owned()).filter(|cell| !cell.is_empty())),
+            );
+        };
+
+        let present = |(row, value): (usize, &f64)| self.empty_rows.binary_search(&row).is_err().then_some(*value);
+        let values = numbers.iter().enumerate().map(present);
+        if self.all_whole && self.empty_rows.len() < numbers.len() {
+            Column::new(name, values.map(|value| value.map(|value| value as i64)))
+        } else if self.most_padded == self.fewest_decimals {
+            Column::new(name, values).noted(DECIMALS, self.most_padded.to_string())
+        } else {
+            Column::new(name, values)
+        }
+    }
+}
+
+impl Column {
+    /// Numbers, if every cell is one or is empty, and numbers can be spelled as the cells are. Otherwise text.
+    pub fn from_texts<C: AsRef<str>>(name: &str, cells: impl Iterator<Item = C> + Clone) -> Self {
+        let mut census = Census::default();
+        for cell in cells.clone() {
+            census.count(cell.as_ref());
+        }
+        census.column(name, || cells)
+    }
+}
