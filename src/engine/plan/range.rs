@@ -1,0 +1,72 @@
+//! `{from, to, count}`
+
+use super::points::MAX_INSTANCES;
+use crate::engine::document::{Dialect, Flaw, Node};
+use crate::text;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+/// Evenly spaced values, with both ends.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Range {
+    from: f64,
+    to: f64,
+    count: usize,
+    #[serde(default)]
+    scale: Scale,
+}
+
+#[derive(Default, Deserialize, JsonSchema, PartialEq)]
+#[serde(rename_all = "snake_case")]
+enum Scale {
+    #[default]
+    Linear,
+    #[serde(alias = "logarithmic")]
+    Log,
+}
+
+/// Fourteen digits make 0.3 and 0.001 the numbers that a list would hold, on any processor.
+fn shortened(value: f64) -> f64 {
+    format!("{value:.13e}").parse().unwrap_or(value)
+}
+
+/// Near zero, the round-off of ends as large as `size` reaches into those digits. The round number within it.
+fn snapped(value: f64, size: f64) -> Option<f64> {
+    let places = (12.0 - size.log10().ceil()).clamp(0.0, 340.0) as usize;
+    let round: f64 = format!("{value:.places$}").parse().ok()?;
+    ((round - value).abs() <= 4.0 * f64::EPSILON * size).then_some(round + 0.0)
+}
+
+pub fn range(node: &Node) -> Result<Vec<Node>, Flaw> {
+    let Range { from, to, count, scale } = node.parse()?;
+    if count > MAX_INSTANCES {
+        return Err(node
+            .place_of("count")
+            .flaw(format!("{count} values are past the limit of {MAX_INSTANCES} instances")));
+    }
+
+    if scale == Scale::Log && (from == 0.0 || to / from <= 0.0) {
+        return Err(node.place.flaw("a logarithmic range needs two ends of one sign, neither zero"));
+    }
+    let value = |k: usize| {
+        let taken = k as f64;
+        let steps = (count - 1).max(1) as f64;
+        let value = if scale == Scale::Log {
+            from * (to / from).powf(taken / steps)
+        } else {
+            (from * (steps - taken) + to * taken) / steps
+        };
+        let value = if k == 0 {
+            from
+        } else if k + 1 == count {
+            to
+        } else if scale == Scale::Linear && node.place.dialect == Dialect::Current {
+            shortened(snapped(value, from.abs().max(to.abs())).unwrap_or(value))
+        } else {
+            shortened(value)
+        };
+        Node::plain(&text::exact(value), node.place)
+    };
+    Ok((0..count).map(value).collect())
+}
