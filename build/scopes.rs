@@ -41,7 +41,7 @@ pub const SCOPES: [Scope; 3] = [
             "arrow",
             "bytemuck",
             "bytes",
-            "csv",
+            "csv-core",
             "dashu-float",
             "faer",
             "nalgebra",
@@ -57,7 +57,7 @@ pub const SCOPES: [Scope; 3] = [
     Scope {
         name: "FIGURES",
         sources: &["engine/stage/point.rs", "report/figure", "stages/analyse", "stages/storage.rs", "table"],
-        crates: &["arrow", "bytes", "csv", "dejavu", "libm", "parquet", "plotters", "resvg", "svg2pdf"],
+        crates: &["arrow", "bytes", "csv-core", "dejavu", "libm", "parquet", "plotters", "resvg", "svg2pdf"],
     },
     Scope {
         name: "COMMAND",

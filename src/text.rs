@@ -17,25 +17,26 @@ pub enum NotText {
 ///
 /// Bytes that are not UTF-8 become U+FFFD, so that a reader can allow them in comments and titles
 /// and refuse them where their code page would matter.
-pub fn decode(bytes: &[u8]) -> Result<String, NotText> {
+pub fn decode(bytes: Vec<u8>) -> Result<String, NotText> {
     let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
         let (pairs, rest) = bytes.as_chunks::<2>();
         let text = String::from_utf16(&pairs.iter().map(|&pair| unit(pair)).collect::<Vec<_>>()).ok();
         text.filter(|_| rest.is_empty()).ok_or(NotText::BrokenUtf16)
     };
-    let text = match bytes {
+    let mut text = match bytes[..] {
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => return Err(NotText::Utf32),
-        [0xFF, 0xFE, ..] | [1..=0xFF, 0, ..] => utf16(bytes, u16::from_le_bytes)?,
-        [0xFE, 0xFF, ..] | [0, 1..=0xFF, ..] => utf16(bytes, u16::from_be_bytes)?,
-        _ => String::from_utf8_lossy(bytes).into_owned(),
+        [0xFF, 0xFE, ..] | [1..=0xFF, 0, ..] => utf16(&bytes, u16::from_le_bytes)?,
+        [0xFE, 0xFF, ..] | [0, 1..=0xFF, ..] => utf16(&bytes, u16::from_be_bytes)?,
+        _ => String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()),
     };
 
     if text.contains('\0') {
         return Err(NotText::Binary);
     }
     // Old DOS tools end a file with Ctrl-Z.
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+    text.truncate(text.trim_end_matches('\u{1a}').len());
+    text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
+    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
 }
 
 /// Reads a decimal number, with Fortran's `1d-10` and the typographic minus. It may not be finite.
@@ -43,6 +44,30 @@ pub fn number(text: &str) -> Option<f64> {
     let text = text.trim();
     text.parse().ok().or_else(|| text.replace(['d', 'D'], "e").replace('−', "-").parse().ok())
 }
+
+/// Whether text that would read as a number is a name: `0042`, a short hash such as `12345d6`, or more digits
+/// than a number holds.
+pub fn is_identifier(text: &str) -> bool {
+    let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
+    let is_whole = digits.bytes().all(|byte| byte.is_ascii_digit());
+    let is_padded = matches!(digits.as_bytes(), [b'0', b'0'..=b'9', ..]);
+    is_padded || (is_whole && digits.len() > 18) || (text.len() >= 6 && could_be_a_hash(text))
+}
+
+/// Such as `1e3` or `47d2`.
+pub fn could_be_a_hash(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_hexdigit()) && text.contains(char::is_alphabetic)
+}
+
+/// Whether a number is written with no exponent, as `1.10` is.
+pub fn is_plain_decimal(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit() || b".+-".contains(&byte))
+}
+
+/// A value in which a number such as `1.10` is text, so that it keeps its spelling.
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
+#[schemars(transparent)]
+pub struct AsWritten(pub Value);
 
 /// The shortest text that reads back as the same number, with an exponent where that is easier to read.
 pub fn exact(value: f64) -> String {

@@ -1,5 +1,6 @@
 //! What the command line accepts.
 
+use super::output::warn;
 use crate::engine::Error;
 use crate::engine::archive::MAX_SIZE;
 use crate::engine::document::Source;
@@ -71,7 +72,7 @@ pub enum Command {
         #[command(flatten)]
         cache: Cache,
     },
-    /// Print the metric of a solution at points, as CSV
+    /// Print the metric of a solution at points, or write it to a file
     Eval(EvalFlags),
     /// Sample a solution on Cartesian grids, as Carpet HDF5
     Export(ExportFlags),
@@ -124,7 +125,9 @@ pub struct Input {
 
 impl Input {
     pub fn plan(&self) -> Result<Plan, Error> {
-        Plan::new(Source::read(&self.file, &self.set)?, KINDS)
+        let plan = Plan::new(Source::read(&self.file, &self.set)?, KINDS)?;
+        warn(&plan.source, &plan.warnings);
+        Ok(plan)
     }
 }
 
@@ -257,9 +260,12 @@ fn lapse() -> impl TypedValueParser<Value = Lapse> {
 pub struct EvalFlags {
     /// A solution.parquet
     pub solution: PathBuf,
-    /// The columns x, y and z, as text or Parquet; - for standard input
+    /// The columns x, y and z, as text, Parquet or .npy; - for standard input
     #[arg(long, value_name = "FILE")]
     pub points: PathBuf,
+    /// Write to a .csv, .parquet or .npy file [default: CSV on standard output]
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
     /// Add K_ij, the lapse and the shift
     #[arg(long)]
     pub adm: bool,

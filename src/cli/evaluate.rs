@@ -1,13 +1,15 @@
 //! `eval` and `export`.
 
 use super::arguments::{EvalFlags, ExportFlags};
+use super::output::Printer;
+use super::output::check_apart;
 use super::output::{print, tame};
 use crate::deform::{Metric, Solution};
 use crate::engine::Error;
 use crate::engine::store::files::{At, pending};
 use crate::export::{CarpetError, Hierarchy, Lapse, Points, TENSOR_INDICES, read_solution, write_carpet};
-use crate::text;
-use rayon::prelude::*;
+use crate::export::{FileError, RowForm, RowWriter};
+
 use std::path::Path;
 
 fn open(path: &Path) -> Result<Solution, Error> {
@@ -15,40 +17,90 @@ fn open(path: &Path) -> Result<Solution, Error> {
     Ok(Solution { instructions: crate::stages::instructions(), ..solution })
 }
 
+/// What `eval` gives at each point.
+struct Columns {
+    lapse: Option<Lapse>,
+    derivatives: bool,
+}
+
+impl Columns {
+    fn names(&self) -> Vec<String> {
+        let tensor = |name: &str| TENSOR_INDICES.map(|indices| format!("{name}{indices}"));
+        let mut names = Vec::from(["x", "y", "z"].map(String::from));
+        names.extend(tensor("g"));
+        if self.lapse.is_some() {
+            names.extend(tensor("k"));
+            names.extend(["alp", "betax", "betay", "betaz"].map(String::from));
+        }
+        if self.derivatives {
+            names.extend(["dx_g", "dy_g", "dz_g"].into_iter().flat_map(tensor));
+        }
+        names
+    }
+
+    fn append(&self, numbers: &mut Vec<f64>, point: &[f64; 3], metric: &Metric) {
+        numbers.extend(point);
+        numbers.extend(metric.components);
+        if let Some(lapse) = self.lapse {
+            numbers.extend([0.0; 6]);
+            numbers.extend([lapse.at(metric), 0.0, 0.0, 0.0]);
+        }
+        if self.derivatives {
+            numbers.extend(metric.derivatives.as_flattened());
+        }
+    }
+
+    /// The rows of the next points; none at the end of the file.
+    fn next_rows(&self, solution: &Solution, points: &mut Points) -> Result<Vec<f64>, Error> {
+        let refusal = |error: FileError| Error::Input(error.to_string());
+        let block = points.read().map_err(refusal)?;
+        let metrics = solution.evaluate(&block.points, self.derivatives);
+        let metrics = metrics.map_err(|error| refusal(points.error_at(&block, error.index, error)))?;
+        let mut numbers = Vec::new();
+        for (point, metric) in block.points.iter().zip(&metrics) {
+            self.append(&mut numbers, point, metric);
+        }
+        Ok(numbers)
+    }
+}
+
 pub fn eval(flags: &EvalFlags) -> Result<(), Error> {
+    let mut output = None;
+    if let Some(path) = &flags.output {
+        check_apart(path, [&flags.solution, &flags.points])?;
+        let unknown = || Error::Input(format!("{}: the name must end in .csv, .parquet or .npy", path.display()));
+        output = Some((path, RowForm::of(path).ok_or_else(unknown)?, pending(path)?));
+    }
     let solution = open(&flags.solution)?;
-    let points = Points::read(&flags.points).map_err(|error| Error::Input(error.to_string()))?;
-    let metrics = solution.evaluate(&points.coordinates, flags.derivatives);
-    let metrics = metrics
-        .map_err(|error| Error::Input(format!("{}{}: {error}", flags.points.display(), points.place(error.index))))?;
-    let lapse = flags.lapse.or(flags.adm.then_some(Lapse::Precollapsed));
-    let tensor = |name: &str| TENSOR_INDICES.map(|indices| format!(",{name}{indices}")).concat();
-    let mut header = format!("x,y,z{}", tensor("g"));
-    header.extend(lapse.map(|_| tensor("k") + ",alp,betax,betay,betaz"));
-    header.extend(["dx_g", "dy_g", "dz_g"].into_iter().filter(|_| flags.derivatives).map(tensor));
-    print(header + "\n")?;
-    let row = |(point, metric): (&[f64; 3], &Metric)| {
-        let adm = lapse.into_iter().flat_map(|lapse| [0.0; 6].into_iter().chain([lapse.at(metric)]).chain([0.0; 3]));
-        let derivatives = metric.derivatives.into_iter().flatten().filter(|_| flags.derivatives);
-        point
-            .iter()
-            .copied()
-            .chain(metric.components)
-            .chain(adm)
-            .chain(derivatives)
-            .map(text::exact)
-            .collect::<Vec<_>>()
-            .join(",")
-            + "\n"
+    let mut points = Points::open(&flags.points).map_err(|error| Error::Input(error.to_string()))?;
+    let columns =
+        Columns { lapse: flags.lapse.or(flags.adm.then_some(Lapse::Precollapsed)), derivatives: flags.derivatives };
+
+    // The first rows come before the header, so that a short file with a bad row prints nothing.
+    let mut rows = columns.next_rows(&solution, &mut points)?;
+    let mut writer = match &output {
+        Some((path, form, file)) => RowWriter::new(file.as_file().try_clone()?, *form, columns.names()).at(path)?,
+        None => RowWriter::csv(Box::new(Printer), columns.names())?,
     };
-    let mut blocks = points.coordinates.chunks(1 << 14).zip(metrics.chunks(1 << 14));
-    blocks.try_for_each(|(points, metrics)| print(points.par_iter().zip(metrics).map(row).collect::<String>()))
+    let name = flags.output.as_deref().unwrap_or(Path::new("standard output"));
+    while !rows.is_empty() {
+        writer.write(&rows).at(name)?;
+        rows = columns.next_rows(&solution, &mut points)?;
+    }
+    writer.finish().at(name)?;
+
+    if let Some((path, _, file)) = output {
+        file.persist(path).map_err(|error| error.error).at(path)?;
+        print(tame(&format!("wrote {}", path.display())))?;
+    }
+    Ok(())
 }
 
 pub fn export(flags: &ExportFlags) -> Result<(), Error> {
     let grids = Hierarchy::new(flags.min, flags.max, flags.points, flags.levels, flags.centre)
         .map_err(|error| Error::Input(error.to_string()))?;
     let solution = open(&flags.solution)?;
+    check_apart(&flags.output, [&flags.solution])?;
     let file = pending(&flags.output)?;
     write_carpet(file.path(), &solution, &grids, flags.lapse).map_err(|error| match error {
         CarpetError::Point(..) => Error::Input(format!("{}: {error}", flags.solution.display())),

@@ -1,18 +1,22 @@
 //! `check`, `graph` and `show`.
 
 use super::arguments::{GraphFormat, Input, Permits, ShowFlags};
-use super::output::{counted, print, tame};
+use super::output::check_apart;
+use super::output::{counted, print, tame, warn};
 use crate::engine::Error;
 use crate::engine::document;
 use crate::engine::document::units::Bytes;
+use crate::engine::plan::Warning;
 use crate::engine::run::survey;
 use crate::engine::stage::Failure;
 use crate::engine::stage::log_tail;
 use crate::engine::store::files::write_atomically;
 use crate::engine::store::{Entry, LOG};
 use crate::report::{GraphNode, graph_svg};
-use crate::stages::{page, stored_table};
+use crate::stages::{Gathered, gather, page, stored_table};
+use crate::table::Reading;
 use crate::table::Table;
+use std::collections::BTreeSet;
 
 pub fn check(input: &Input) -> Result<(), Error> {
     let plan = input.plan()?;
@@ -81,6 +85,9 @@ fn drawn(nodes: &[GraphNode]) -> String {
 
 pub fn show(flags: &ShowFlags) -> Result<(), Error> {
     let plan = flags.input.plan()?;
+    if let Some(path) = &flags.csv {
+        check_apart(path, plan.paths())?;
+    }
     let permits = Permits { jobs: None, memory: Some(Bytes(u64::MAX)), allow_commands: flags.allow_commands };
     let stage = plan.stage_named(&flags.stage)?;
     let states = survey(&plan, &flags.cache.store(), &permits.options_for(&plan))?.states;
@@ -108,14 +115,18 @@ pub fn show(flags: &ShowFlags) -> Result<(), Error> {
     }
 
     let mut parts = Vec::new();
+    let mut doubts = BTreeSet::new();
     for (index, entry) in entries {
-        let table = stored_table(entry, flags.table.as_deref()).map_err(|Failure { cause, .. }| {
-            Error::Input(format!("{}: stage {}: {cause}", flags.input.file.display(), stage.name))
-        })?;
-        parts.push(table.at_point(&plan.instances[index].point));
+        let Reading { table, warnings } =
+            stored_table(entry, flags.table.as_deref(), &[]).map_err(|Failure { cause, .. }| {
+                Error::Input(format!("{}: stage {}: {cause}", flags.input.file.display(), stage.name))
+            })?;
+        doubts.extend(warnings);
+        parts.push((&plan.instances[index].point, table));
     }
-
-    let all = Table::stack(&parts);
+    let Gathered { table: all, warnings } = gather(&stage.name, &parts);
+    doubts.extend(warnings);
+    warn(&plan.source, &doubts.into_iter().map(|text| Warning { place: stage.place, text }).collect::<Vec<_>>());
     match &flags.csv {
         None => print(all.to_text()),
         Some(path) if path.as_os_str() == "-" => print(all.to_csv()),

@@ -20,6 +20,7 @@ mod output;
 mod progress;
 mod run;
 mod start;
+mod summary;
 
 /// The shell's code for a process that Ctrl-C ended.
 const INTERRUPTED: u8 = 130;

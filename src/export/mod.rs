@@ -6,7 +6,9 @@ mod adm;
 #[allow(unsafe_code)]
 mod c_interface;
 mod carpet;
+mod npy;
 mod points;
+mod rows;
 mod solution_file;
 
 pub use solution_file::{read_solution, write_solution};
@@ -14,6 +16,7 @@ pub use solution_file::{read_solution, write_solution};
 pub(crate) use adm::{Lapse, TENSOR_INDICES};
 pub(crate) use carpet::{CarpetError, Hierarchy, write_carpet};
 pub(crate) use points::Points;
+pub(crate) use rows::{RowForm, RowWriter};
 pub(crate) use solution_file::{exterior_tolerance, solution_table};
 
 /// A file that could not be read or written. The text names the file, the place and the cause.

@@ -55,6 +55,7 @@ pub struct Page {
     pub description: String,
     /// Why the run is not a whole result, if it is not.
     pub troubles: Vec<String>,
+    pub warnings: Vec<String>,
     pub exhibits: Vec<Exhibit>,
     pub claims: Vec<Claim>,
     /// How many claims are about other inputs.
@@ -172,6 +173,10 @@ impl Page {
             self.verdict()
         );
 
+        if !self.warnings.is_empty() {
+            let items: String = self.warnings.iter().map(|text| format!("<li>{}</li>\n", escape(text))).collect();
+            html += &format!("<div class=\"verdict bad\"><b>Warnings</b>\n<ul>{items}</ul></div>\n");
+        }
         html.extend(
             self.description.split_terminator("\n\n").map(|paragraph| format!("<p>{}</p>\n", escape(paragraph))),
         );

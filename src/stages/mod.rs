@@ -11,8 +11,8 @@ mod storage;
 
 use numerical::{assembly, background, basis, iterate, radius, solve};
 
+pub use analyse::{Gathered, gather, stored_table};
 pub use numerical::instructions::instructions;
-pub use storage::stored_table;
 
 use crate::engine::stage::Kind;
 

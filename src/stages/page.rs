@@ -1,11 +1,11 @@
 //! What a run's report shows. It holds no times and no statuses, so the same results give the same page.
 
-use super::analyse::{Analyse, FIGURE_FORMS, TABLE_FORMS};
+use super::analyse::{Analyse, FIGURE_FORMS, TABLE_FORMS, gather};
 use super::storage::get_table;
 use crate::engine::Error;
 use crate::engine::plan::{Plan, Stage};
 use crate::engine::run::publish::prefix;
-use crate::engine::run::{Build, State};
+use crate::engine::run::{Build, State, instance_warnings};
 use crate::engine::stage::{Named, Recipe, Style, label};
 use crate::report::{Body, Claim, Exhibit, GraphNode, Page, StageNote};
 use crate::table::{Column, Table};
@@ -67,11 +67,10 @@ fn analysed(plan: &Plan, states: &[State], index: usize) -> Result<Vec<Exhibit>,
 fn results_table(plan: &Plan, states: &[State], stage: &Stage) -> Table {
     let row = |index: usize| {
         let results = states[index].results.iter().map(|(name, value)| Column::constant(name, value, 1));
-        Table::new(results.collect()).at_point(&plan.instances[index].point)
+        (&plan.instances[index].point, Table::new(results.collect()))
     };
-    Table::stack(
-        &stage.instances.clone().filter(|&index| !states[index].results.is_empty()).map(row).collect::<Vec<_>>(),
-    )
+    let rows: Vec<_> = stage.instances.clone().filter(|&index| !states[index].results.is_empty()).map(row).collect();
+    gather(&stage.name, &rows).table
 }
 
 /// The figures and tables of `analyse` stages, and the results of other stages that nothing needs.
@@ -153,6 +152,12 @@ pub fn render(plan: &Plan, states: &[State]) -> Result<String, Error> {
             .join(" · "),
         description: experiment.description.clone().unwrap_or_default(),
         troubles,
+        warnings: plan
+            .warnings
+            .iter()
+            .chain(&instance_warnings(plan, states))
+            .map(|warning| format!("Line {}: {}", warning.place.line, warning.text))
+            .collect(),
         exhibits: exhibits(plan, states)?,
         claims: claims
             .map(|(index, checked)| Claim {

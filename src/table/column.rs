@@ -1,10 +1,13 @@
 //! A named Arrow array, and what is known of it.
 
 use super::error::TableError;
+use super::spelling::{self, DECIMALS, padded};
 use super::tolerance::Tolerance;
 use super::values;
 use crate::text;
-use arrow::array::{Array, ArrayRef, AsArray, BooleanArray, Float64Array, Int64Array, StringArray, new_null_array};
+use arrow::array::{
+    Array, ArrayRef, AsArray, BooleanArray, Float64Array, Int64Array, StringArray, UInt64Array, new_null_array,
+};
 use arrow::datatypes::{DataType, Field, FieldRef, Float64Type};
 use serde_json::Value;
 use std::sync::Arc;
@@ -21,7 +24,7 @@ macro_rules! elements {
     ($($Element:ty => $Array:ty, $optional:expr;)*) => {$(
         impl Element for $Element {
             fn array(elements: impl Iterator<Item = Self>) -> ArrayRef {
-                Arc::new(<$Array>::from_iter(elements.map($optional).collect::<Vec<_>>()))
+                Arc::new(<$Array>::from_iter(elements.map($optional)))
             }
         }
     )*};
@@ -72,6 +75,23 @@ impl Column {
         self.array.len()
     }
 
+    pub fn renamed(&self, name: &str) -> Self {
+        Self { field: Field::clone(&self.field).with_name(name).into(), array: self.array.clone() }
+    }
+
+    /// These rows, in this order.
+    pub(super) fn take(&self, rows: &UInt64Array) -> Self {
+        Self {
+            field: self.field.clone(),
+            array: arrow::compute::take(&self.array, rows, None).expect("the rows are there"),
+        }
+    }
+
+    /// Its first value, in each of `rows` rows.
+    pub fn repeated(&self, rows: usize) -> Self {
+        self.take(&UInt64Array::from_value(0, rows))
+    }
+
     pub(super) fn noted(self, key: &str, note: String) -> Self {
         let mut field = Field::clone(&self.field);
         field.metadata_mut().insert(key.to_owned(), note);
@@ -90,6 +110,10 @@ impl Column {
         }
     }
 
+    pub(super) fn decimals(&self) -> usize {
+        self.field.metadata().get(DECIMALS).and_then(|text| text.parse().ok()).unwrap_or(0)
+    }
+
     pub fn is_numeric(&self) -> bool {
         self.array.data_type().is_numeric()
     }
@@ -104,7 +128,7 @@ impl Column {
 
     /// A number, or text that spells one.
     pub fn number(&self, row: usize) -> Option<f64> {
-        if self.is_text() { text::number(&self.exact(row)) } else { values::number(&self.array, row) }
+        if self.is_text() { spelling::number(&self.exact(row)) } else { values::number(&self.array, row) }
     }
 
     /// Every row as a number, with NaN where it is empty.
@@ -123,12 +147,13 @@ impl Column {
 
     /// Every digit.
     pub fn exact(&self, row: usize) -> String {
-        values::exact(&self.array, row)
+        if self.is_null(row) { String::new() } else { padded(values::exact(&self.array, row), self.decimals()) }
     }
 
     /// Eight digits, for reading.
     pub fn short(&self, row: usize) -> String {
         match self.number(row) {
+            Some(_) if self.decimals() > 0 && self.exact(row).len() <= 10 => self.exact(row),
             Some(value) if self.array.data_type().is_floating() => text::rounded(value, 8),
             _ => self.exact(row),
         }

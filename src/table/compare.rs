@@ -141,3 +141,29 @@ fn alike(stored: &Value, fresh: &Value) -> bool {
         _ => stored == fresh,
     }
 }
+
+/// The same for JSON of any shape. Each number is on its own scale, unless it is in a list.
+pub fn compare_json(stored: &Value, fresh: &Value) -> Result<Option<Deviation>, Mismatch> {
+    if let (Value::Object(a), Value::Object(b)) = (stored, fresh)
+        && a.keys().eq(b.keys())
+    {
+        let mut deviations = Vec::new();
+        for (key, (a, b)) in a.keys().zip(a.values().zip(b.values())) {
+            let found = compare_json(a, b).map_err(|Mismatch(cause)| Mismatch(format!("`{key}`: {cause}")))?;
+            deviations.extend(
+                found.map(|found| Deviation { description: format!("`{key}`: {}", found.description), ..found }),
+            );
+        }
+        return Ok(deviations.into_iter().max_by(|a, b| a.share.total_cmp(&b.share)));
+    }
+
+    let gap @ Gap { found, allowed } = Gap::between(stored, fresh, Tolerance::new(1e-9, 1e-12 * size(fresh)));
+    if gap.share() > 1.0 {
+        let [before, now] = [stored, fresh].map(|value| text::excerpt(&text::flow(value)));
+        return Err(Mismatch(format!("it is {before} in the archive, and {now} recomputed")));
+    }
+    Ok((found > 0.0).then(|| Deviation {
+        share: gap.share(),
+        description: format!("it differs by {found:.1e}, where {allowed:.1e} is allowed"),
+    }))
+}

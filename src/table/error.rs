@@ -10,6 +10,8 @@ pub enum TableError {
     NotNumbers { name: String, row: usize, found: String },
     #[error("the table has format {found}, and this release reads format {known}: upgrade harness")]
     NewerFormat { found: String, known: &'static str },
+    #[error("line {line}: {cause}")]
+    AtLine { line: usize, cause: String },
     #[error("{0}")]
     Unreadable(String),
 }

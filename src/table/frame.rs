@@ -5,7 +5,6 @@ use super::error::TableError;
 use super::tolerance::Tolerance;
 use arrow::array::{RecordBatch, RecordBatchOptions, UInt64Array};
 use arrow::datatypes::{Fields, Schema};
-use serde_json::Value;
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
@@ -16,6 +15,12 @@ pub const INFORMATIVE: &str = "harness.informative";
 pub struct Table {
     pub(super) batch: RecordBatch,
     pub metadata: BTreeMap<String, String>,
+}
+
+/// A table from a file, and what was doubtful in reading it.
+pub struct Reading {
+    pub table: Table,
+    pub warnings: Vec<String>,
 }
 
 impl Default for Table {
@@ -69,20 +74,6 @@ impl Table {
         self.with_columns(columns.into_iter().chain(last))
     }
 
-    /// Puts a constant column in front for each axis, unless a column has its name. An axis of mappings
-    /// also gives `axis.key` for each of its numbers.
-    pub fn at_point(self, point: &BTreeMap<String, Value>) -> Self {
-        let mut axes = Vec::new();
-        for (axis, value) in point {
-            axes.push(Column::constant(axis, value, self.rows()));
-            for (key, part) in value.as_object().into_iter().flatten().filter(|(_, part)| part.is_number()) {
-                axes.push(Column::constant(&format!("{axis}.{key}"), part, self.rows()));
-            }
-        }
-        axes.retain(|axis| !self.has(axis.name()));
-        self.with_columns(axes.into_iter().chain(self.columns()))
-    }
-
     pub fn has(&self, name: &str) -> bool {
         self.names().any(|known| known == name)
     }
@@ -100,11 +91,7 @@ impl Table {
     /// These rows, in this order.
     pub fn take(&self, rows: &[usize]) -> Self {
         let indices = UInt64Array::from_iter_values(rows.iter().map(|&row| row as u64));
-        let take = |column: Column| Column {
-            array: arrow::compute::take(&column.array, &indices, None).expect("the rows are in the table"),
-            ..column
-        };
-        self.with_columns(self.columns().map(take))
+        self.with_columns(self.columns().map(|column| column.take(&indices)))
     }
 
     /// These columns, in this order.

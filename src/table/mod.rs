@@ -5,15 +5,24 @@
 mod column;
 mod compare;
 mod error;
+mod file;
 mod frame;
+mod json;
 mod parquet;
 mod render;
+mod spelling;
 mod stack;
+pub mod text;
+mod texts;
 mod tolerance;
 mod values;
 
 pub use column::Column;
+pub use compare::compare_json;
 pub use compare::{Deviation, compare};
 pub use error::TableError;
-pub use frame::Table;
+pub use file::ENDINGS;
+pub use frame::{Reading, Table};
+pub use json::Json;
+pub use parquet::{ParquetReader, ParquetWriter};
 pub use tolerance::Tolerance;

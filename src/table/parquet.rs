@@ -3,6 +3,7 @@
 use super::column::Column;
 use super::error::TableError;
 use super::frame::Table;
+use super::spelling::DECIMALS;
 use super::tolerance::Tolerance;
 use arrow::array::{ArrayRef, AsArray, RecordBatch, RecordBatchReader};
 use arrow::datatypes::{DataType, Schema};
@@ -20,6 +21,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 const FORMAT_KEY: &str = "harness.format";
 const FORMAT: &str = "1";
 const TOLERANCES_KEY: &str = "harness.tolerances";
+const DECIMALS_KEY: &str = "harness.decimals";
 /// The most cells read at once.
 const MAX_CELLS: usize = 400_000_000;
 /// The writer holds one group of rows in memory.
@@ -47,6 +49,7 @@ pub struct ParquetReader {
     batches: ParquetRecordBatchReader,
     metadata: BTreeMap<String, String>,
     tolerances: BTreeMap<String, Tolerance>,
+    decimals: BTreeMap<String, u8>,
 }
 
 impl ParquetReader {
@@ -71,17 +74,25 @@ impl ParquetReader {
                 return Err(TableError::NewerFormat { found, known: FORMAT });
             }
             let tolerances = metadata.remove(TOLERANCES_KEY).and_then(|text| serde_json::from_str(&text).ok());
+            let decimals = metadata.remove(DECIMALS_KEY).and_then(|text| serde_json::from_str(&text).ok());
             let batches = builder.with_batch_size(rows).build().map_err(unreadable)?;
-            Ok(Self { batches, metadata, tolerances: tolerances.unwrap_or_default() })
+            Ok(Self {
+                batches,
+                metadata,
+                tolerances: tolerances.unwrap_or_default(),
+                decimals: decimals.unwrap_or_default(),
+            })
         })
     }
 
     fn table(&self, batch: &RecordBatch) -> Result<Table, TableError> {
         let mut columns = Vec::new();
         for (field, array) in batch.schema_ref().fields().iter().zip(batch.columns()) {
-            columns.push(
-                Column::of_array(field.name(), decoded(array)?).within(self.tolerances.get(field.name()).copied()),
-            );
+            let mut column = Column::of_array(field.name(), decoded(array)?);
+            if let Some(decimals) = self.decimals.get(field.name()) {
+                column = column.noted(DECIMALS, decimals.to_string());
+            }
+            columns.push(column.within(self.tolerances.get(field.name()).copied()));
         }
         Ok(Table { metadata: self.metadata.clone(), ..Table::new(columns) })
     }
@@ -106,6 +117,13 @@ impl<W: Write + Send> ParquetWriter<W> {
         let mut metadata = model.metadata.clone();
         metadata.insert(FORMAT_KEY.into(), FORMAT.into());
         metadata.insert(TOLERANCES_KEY.into(), serde_json::json!(tolerances).to_string());
+        let padded = model.columns().filter(|column| column.decimals() > 0);
+        let decimals: BTreeMap<String, usize> =
+            padded.map(|column| (column.name().into(), column.decimals())).collect();
+        if !decimals.is_empty() {
+            metadata.insert(DECIMALS_KEY.into(), serde_json::json!(decimals).to_string());
+        }
+
         let properties = WriterProperties::builder()
             .set_compression(Compression::SNAPPY)
             .set_dictionary_enabled(false)

@@ -1,9 +1,11 @@
 //! Tables as text: aligned, CSV and LaTeX. In each, users' text stays text.
 
 use super::column::Column;
-use super::error::TableError;
 use super::frame::Table;
 use crate::text;
+
+/// More would not fit a paper, or TeX's memory.
+const LATEX_ROWS: usize = 5000;
 
 /// A spreadsheet would run text that starts like a formula, so it gets a leading apostrophe.
 fn csv_text(text: &str) -> String {
@@ -51,8 +53,13 @@ impl Table {
 
     pub fn to_csv(&self) -> String {
         let columns: Vec<Column> = self.columns().collect();
-        let cell =
-            |column: &Column, row| if column.is_numeric() { column.exact(row) } else { csv_text(&column.exact(row)) };
+        let cell = |column: &Column, row| {
+            if column.number(row).is_some_and(f64::is_finite) || column.is_numeric() {
+                column.exact(row)
+            } else {
+                csv_text(&column.exact(row))
+            }
+        };
         let mut text = self.names().map(csv_text).collect::<Vec<_>>().join(",") + "\n";
         for row in 0..self.rows() {
             text += &columns.iter().map(|column| cell(column, row)).collect::<Vec<_>>().join(",");
@@ -61,35 +68,23 @@ impl Table {
         text
     }
 
-    /// Reads CSV with a header. A column whose cells all spell numbers holds numbers.
-    pub fn from_csv(bytes: &[u8]) -> Result<Self, TableError> {
-        let unreadable = |error: csv::Error| TableError::Unreadable(error.to_string());
-        let text = text::decode(bytes).map_err(|error| TableError::Unreadable(error.to_string()))?;
-        let mut reader = csv::ReaderBuilder::new().trim(csv::Trim::All).from_reader(text.as_bytes());
-        let names = reader.headers().map_err(unreadable)?.clone();
-        let rows = reader.records().collect::<Result<Vec<_>, _>>().map_err(unreadable)?;
-        let column = |(k, name): (usize, &str)| {
-            let cells = || rows.iter().map(move |row| Some(&row[k]).filter(|cell| !cell.is_empty()));
-            if cells().flatten().all(|cell| cell.parse::<i64>().is_ok()) {
-                Column::new(name, cells().map(|cell| cell?.parse::<i64>().ok()))
-            } else if cells().flatten().all(|cell| text::number(cell).is_some()) {
-                Column::new(name, cells().map(|cell| text::number(cell?)))
-            } else {
-                Column::new(name, cells().map(|cell| cell.map(String::from)))
-            }
-        };
-        Ok(Self::new(names.iter().enumerate().map(column).collect()))
-    }
-
-    /// A `tabular` that needs no package.
+    /// A `tabular` that needs no package. A long table is cut short, and its last line says so.
     pub fn to_latex(&self) -> String {
+        let first = self.take(&Vec::from_iter(0..self.rows().min(LATEX_ROWS)));
+        let rest = match self.rows() - first.rows() {
+            0 => String::new(),
+            more => format!(
+                "\\multicolumn{{{}}}{{l}}{{and {more} more rows, in the Parquet and CSV files}} \\\\\n",
+                self.names().count()
+            ),
+        };
         let alignment: String = self.columns().map(|column| if column.is_numeric() { 'r' } else { 'l' }).collect();
         let lines: Vec<String> =
-            self.lines(latex_text, latex_cell).iter().map(|line| line.join(" & ") + " \\\\\n").collect();
+            first.lines(latex_text, latex_cell).iter().map(|line| line.join(" & ") + " \\\\\n").collect();
         format!(
             "\\begin{{tabular}}{{{alignment}}}\n\\hline\n{}\\hline\n{}\\hline\n\\end{{tabular}}\n",
             lines[0],
-            lines[1..].concat()
+            lines[1..].concat() + &rest
         )
     }
 

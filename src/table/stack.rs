@@ -33,7 +33,7 @@ fn joined(first: &Column, parts: &[Part]) -> Column {
     let present = || parts.iter().filter_map(|part| part.column.as_ref());
     let model = present().next().unwrap_or(first);
     let kind = model.array.data_type();
-    if present().all(|column| column.array.data_type() == kind) {
+    if present().all(|column| column.array.data_type() == kind && column.decimals() == model.decimals()) {
         let array = |part: &Part| {
             part.column.as_ref().map_or_else(|| new_null_array(kind, part.rows), |column| column.array.clone())
         };
@@ -43,7 +43,11 @@ fn joined(first: &Column, parts: &[Part]) -> Column {
         }
     }
 
-    if present().all(fits_a_double) {
+    if present().all(fits_a_double) && present().any(|column| column.decimals() > 0) {
+        let texts: Vec<String> =
+            cells(parts, |column, row| Some(column.exact(row))).map(Option::unwrap_or_default).collect();
+        Column::from_texts(first.name(), texts.iter())
+    } else if present().all(fits_a_double) {
         Column::new(first.name(), cells(parts, Column::number))
     } else {
         Column::new(first.name(), cells(parts, |column, row| Some(column.exact(row))))

@@ -6,7 +6,7 @@ use crate::engine::store::{Outputs, files};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
-pub const FORMAT: u32 = 1;
+pub const FORMAT: u32 = 2;
 
 pub const INDEX: &str = "harness.json";
 
@@ -38,9 +38,9 @@ pub struct Archived {
 pub fn read_index(path: &Path) -> Result<Index, String> {
     let value: serde_json::Value = serde_json::from_slice(&std::fs::read(path).map_err(|error| error.to_string())?)
         .map_err(|error| error.to_string())?;
-    if value["format"] != FORMAT {
+    if !(1..=FORMAT).any(|known| value["format"] == known) {
         return Err(format!(
-            "the archive has format {}, and this release reads format {FORMAT}: upgrade harness",
+            "the archive has format {}, and this release reads up to {FORMAT}: upgrade harness",
             value["format"]
         ));
     }

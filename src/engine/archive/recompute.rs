@@ -11,6 +11,7 @@ use crate::engine::stage::Failure;
 use crate::engine::stage::{Allowance, Style, Supervisor, Task};
 use crate::engine::store::{Entry, Lease, Store};
 use crate::table::Deviation;
+use crate::table::{ENDINGS, Json, compare_json};
 use crate::table::{Table, compare};
 use std::sync::Arc;
 
@@ -21,6 +22,15 @@ pub enum Agreement {
     /// The share of its tolerance that the largest difference uses, and that difference.
     Within(f64, String),
     Different(String),
+}
+
+impl From<Option<Deviation>> for Agreement {
+    fn from(deviation: Option<Deviation>) -> Self {
+        match deviation {
+            Some(Deviation { share, description }) => Self::Within(share, description),
+            None => Self::Within(0.0, "no value that is compared differs".into()),
+        }
+    }
 }
 
 impl Agreement {
@@ -37,21 +47,23 @@ impl Agreement {
     }
 }
 
-/// Compares a Parquet or CSV file. A CSV file takes the tolerances of the Parquet table beside it.
+/// Compares a table of any form. A CSV file takes the tolerances of the Parquet table beside it.
 fn compare_tables(name: &str, stored: &Entry, fresh: &Entry, may_grow: bool) -> Result<Agreement, Failure> {
+    if name.ends_with(".json") {
+        let [stored, fresh] =
+            [stored, fresh].map(|entry| Ok::<_, Failure>(Json::parse(entry.read(name)?)?.spelled_out()));
+        return Ok(compare_json(&stored?, &fresh?)?.into());
+    }
+
     let read = |entry: &Entry, name: &str| -> Result<Table, Failure> {
-        let bytes = entry.read(name)?;
-        Ok(if name.ends_with(".csv") { Table::from_csv(&bytes)? } else { Table::from_parquet(bytes)? })
+        Ok(Table::from_file(name, entry.read(name)?, &[])?.table)
     };
     let mut table = read(fresh, name)?;
     if let Some(twin) = name.strip_suffix(".csv").and_then(|stem| read(fresh, &format!("{stem}.parquet")).ok()) {
         let tolerance = |name: &str| twin.column(name).ok()?.tolerance();
         table = twin.with_columns(table.columns().map(|column| column.clone().within(tolerance(column.name()))));
     }
-    Ok(match compare(&read(stored, name)?, &table, may_grow)? {
-        Some(Deviation { share, description }) => Agreement::Within(share, description),
-        None => Agreement::Within(0.0, "only working values differ".into()),
-    })
+    Ok(compare(&read(stored, name)?, &table, may_grow)?.into())
 }
 
 struct Comparison<'a> {
@@ -102,7 +114,9 @@ impl Comparison<'_> {
             (a, b) if a == b => Agreement::Identical,
             (None, _) if !same_code => Agreement::Within(0.0, "this release adds it".into()),
             (None, _) | (_, None) => Agreement::Different("only one side has it".into()),
-            _ if name.ends_with(".parquet") || name.ends_with(".csv") => {
+            _ if ENDINGS.iter().any(|ending| name.ends_with(&format!(".{ending}")))
+                && (style == Style::External || !name.ends_with(".json")) =>
+            {
                 let may_grow = !same_code && style != Style::External;
                 compare_tables(name, &stored, fresh, may_grow)
                     .unwrap_or_else(|failure| Agreement::Different(failure.cause))

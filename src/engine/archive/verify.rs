@@ -2,7 +2,7 @@
 
 use super::index::{Archived, INDEX, Index, read_index};
 use super::{bag, ro_crate};
-use crate::engine::document::Source;
+use crate::engine::document::{Dialect, Source};
 use crate::engine::error::Error;
 use crate::engine::plan::Plan;
 use crate::engine::run::State;
@@ -52,8 +52,9 @@ impl Opened {
             std::fs::set_permissions(&path, PermissionsExt::from_mode(0o755)).at(&path)?;
         }
 
+        let dialect = if index.format == 1 { Dialect::Format1 } else { Dialect::Current };
         let plan = Source::read(&data.join("experiment").join(&index.experiment), &index.overrides)
-            .and_then(|source| Plan::new(source, kinds))
+            .and_then(|source| Plan::new(Source { dialect, ..source }, kinds))
             .map_err(in_archive)?;
         let payload = found.keys().filter_map(|name| name.strip_prefix("data/")).map(Into::into).collect();
         let mut opened = Self { folder, index, payload, plan, states: Vec::new() };

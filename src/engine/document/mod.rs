@@ -8,11 +8,12 @@ mod node;
 mod parse;
 mod place;
 mod source;
+mod spelling;
 pub mod units;
 mod write;
 
 pub use node::{Node, Shape};
-pub use parse::parse;
-pub use place::{Flaw, Place};
+pub use parse::{parse, parse_at};
+pub use place::{Dialect, Flaw, Place};
 pub use source::Source;
 pub use write::write;

@@ -1,8 +1,6 @@
 //! YAML as a tree in which every node knows its place.
 
 use super::place::{Flaw, Place};
-use crate::text;
-use serde_json::Value as Json;
 use std::sync::Arc;
 
 pub const MAX_DEPTH: usize = 64;
@@ -112,31 +110,6 @@ impl Node {
             .last()
             .unwrap_or(self)
             .place
-    }
-
-    /// The value with one spelling for each number. Quoted text counts as a number only if it is that spelling.
-    pub fn json(&self) -> Json {
-        match &self.value {
-            _ if self.is_null() => Json::Null,
-            Shape::List(items) => items.iter().map(Self::json).collect(),
-            Shape::Map(_) => Json::Object(self.entries().map(|(key, _, value)| (key.into(), value.json())).collect()),
-            Shape::Scalar { text, plain } => {
-                let typed = match &**text {
-                    "true" | "True" | "TRUE" => Some(true.into()),
-                    "false" | "False" | "FALSE" => Some(false.into()),
-                    digits if digits.len() > 18 && digits.bytes().all(|b| b.is_ascii_digit()) => None,
-                    other => other.parse::<i64>().map(Json::from).ok().or_else(|| {
-                        let number = text::number(other).filter(|x| x.is_finite())?;
-                        Some(if number.fract() == 0.0 && number.abs() < 9e15 {
-                            (number as i64).into()
-                        } else {
-                            number.into()
-                        })
-                    }),
-                };
-                typed.filter(|typed| *plain || text::flow(typed) == **text).unwrap_or_else(|| (**text).into())
-            }
-        }
     }
 }
 

@@ -1,11 +1,10 @@
 //! YAML text → nodes, with anchors and merge keys resolved.
 
 use super::node::{MAX_DEPTH, Node, Shape, too_deep};
-use super::place::{Flaw, Place};
-use saphyr_parser::Event;
-use saphyr_parser::Parser;
-use saphyr_parser::{Marker, ScalarStyle};
+use super::place::{Dialect, Flaw, Place};
+use saphyr_parser::{Event, Marker, Parser, ScalarStyle, Tag};
 use std::collections::{HashMap, HashSet};
+
 /// A mapping from alternating keys and values. Its own keys win over those that `<<` merges in.
 fn mapping(nodes: Vec<Node>) -> Result<Shape, Flaw> {
     let mut entries = Vec::new();
@@ -32,11 +31,34 @@ fn mapping(nodes: Vec<Node>) -> Result<Shape, Flaw> {
     Ok(Shape::Map(entries.into()))
 }
 
-/// Parses one document. If `instead` is given, every node takes that place.
-pub fn parse(text: &str, instead: Option<Place>) -> Result<Node, Flaw> {
-    let place = |marker: &Marker| {
-        instead.unwrap_or(Place { line: marker.line().max(1), column: marker.col() + 1, overridden: false })
+/// A tag would ask for a meaning that the value does not get here.
+fn check_tag(tag: Option<&Tag>, place: Place) -> Result<(), Flaw> {
+    let is_known = |tag: &Tag| match tag.suffix.as_str() {
+        "str" | "int" | "float" | "bool" | "null" | "seq" | "map" | "merge" => tag.is_yaml_core_schema(),
+        suffix => suffix == "!" && tag.handle.is_empty(),
     };
+    match tag.filter(|tag| !is_known(tag) && place.dialect == Dialect::Current) {
+        Some(tag) => Err(place.flaw(format!("unknown tag `!{}`: remove it, or quote the whole value", tag.suffix))),
+        None => Ok(()),
+    }
+}
+
+/// Parses one document.
+pub fn parse(text: &str, dialect: Dialect) -> Result<Node, Flaw> {
+    parse_with(text, &|marker| Place {
+        line: marker.line().max(1),
+        column: marker.col() + 1,
+        overridden: false,
+        dialect,
+    })
+}
+
+/// The same, for text that replaces the value at `place`.
+pub fn parse_at(text: &str, place: Place) -> Result<Node, Flaw> {
+    parse_with(text, &|_| Place { overridden: true, ..place })
+}
+
+fn parse_with(text: &str, place: &dyn Fn(&Marker) -> Place) -> Result<Node, Flaw> {
     let mut open = Vec::<(Vec<Node>, usize, Place)>::new();
     let mut anchors = HashMap::<usize, Node>::new();
     let mut root = None::<Node>;
@@ -47,19 +69,24 @@ pub fn parse(text: &str, instead: Option<Place>) -> Result<Node, Flaw> {
                 text.lines().nth(line - 1).is_some_and(|line| line.trim_start_matches(' ').starts_with('\t'))
             };
             match (here.line..=here.line + 1).find(tabbed) {
-                Some(line) if instead.is_none() => {
+                Some(line) if !here.overridden => {
                     Place { line, column: 1, ..here }.flaw("this line is indented with a tab: YAML needs spaces")
                 }
                 _ => here.flaw(format!("not valid YAML: {}", error.info())),
             }
         })?;
         let here = place(&span.start);
+        if let Event::Scalar(.., tag) | Event::SequenceStart(_, tag) | Event::MappingStart(_, tag) = &event {
+            check_tag(tag.as_deref(), here)?;
+        }
+
         let (node, anchor) = match event {
             Event::Scalar(text, ..) if text.contains('\u{fffd}') => {
                 return Err(here.flaw("this text is not UTF-8, and its code page is unknown: save the file as UTF-8"));
             }
             Event::Scalar(text, style, anchor, tag) => {
-                let plain = style == ScalarStyle::Plain && tag.is_none_or(|tag| tag.suffix != "str");
+                let plain =
+                    style == ScalarStyle::Plain && tag.is_none_or(|tag| !["str", "!"].contains(&tag.suffix.as_str()));
                 (Node::new(Shape::Scalar { text: text.into(), plain }, here)?, anchor)
             }
             Event::Alias(anchor) => (

@@ -1,5 +1,15 @@
 //! Where in a file something stands, and what is wrong there.
 
+/// The rules by which a file is read.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Dialect {
+    #[default]
+    Current,
+    /// Those under which archives of format 1 were made. Every number was respelled, ranges missed zero, and
+    /// an axis had one order throughout the file.
+    Format1,
+}
+
 /// A line and a column, from 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Place {
@@ -7,6 +17,7 @@ pub struct Place {
     pub column: usize,
     /// The value there was replaced with `--set`.
     pub overridden: bool,
+    pub dialect: Dialect,
 }
 
 impl Place {

@@ -1,6 +1,6 @@
 //! The text of an experiment file, and errors that point into it.
 
-use super::place::{Flaw, Place};
+use super::place::{Dialect, Flaw, Place};
 use crate::engine::error::Error;
 use crate::text;
 use std::io::Read;
@@ -15,6 +15,7 @@ pub struct Source {
     pub text: String,
     /// Each `NAME=YAML`.
     pub overrides: Vec<String>,
+    pub dialect: Dialect,
 }
 
 impl Source {
@@ -27,8 +28,8 @@ impl Source {
         if bytes.len() as u64 > MAX_BYTES {
             return Err(refusal(format!("an experiment file may have at most {}", text::size(MAX_BYTES))));
         }
-        let text = text::decode(&bytes).map_err(|error| refusal(error.to_string()))?;
-        Ok(Self { path: path.into(), text, bytes, overrides: overrides.into() })
+        let text = text::decode(bytes.clone()).map_err(|error| refusal(error.to_string()))?;
+        Ok(Self { path: path.into(), text, bytes, overrides: overrides.into(), dialect: Dialect::Current })
     }
 
     /// Declared files are relative to this.
@@ -39,7 +40,7 @@ impl Source {
 
     /// `file:line:column: cause`, and the line with a mark.
     pub fn error(&self, Flaw { place, cause }: Flaw) -> Error {
-        let Some(Place { line, column, overridden }) = place else {
+        let Some(Place { line, column, overridden, .. }) = place else {
             return Error::Input(format!("{}: {cause}", self.path.display()));
         };
         let skipped = column.saturating_sub(80);

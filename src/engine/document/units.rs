@@ -29,7 +29,7 @@ impl FromStr for Bytes {
     }
 }
 
-/// A number of seconds, a number with s, m, h or d, or `[days-]hours:minutes:seconds`.
+/// A number of seconds, a number with s, m, h or d, or one of Slurm's forms, such as `1-12:00:00`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(try_from = "String", into = "String")]
 #[schemars(extend("type" = ["string", "number"]))]
@@ -41,12 +41,22 @@ impl Seconds {
     }
 }
 
+/// The forms of Slurm's `--time`: `m:s`, `h:m:s`, `d-h`, `d-h:m` and `d-h:m:s`.
+fn clock_time(text: &str) -> Option<f64> {
+    let units: &[f64] = match (text.matches('-').count(), text.matches(':').count()) {
+        (0, 1) => &[60.0, 1.0],
+        (0, 2) => &[3600.0, 60.0, 1.0],
+        (1, 0..=2) => &[86400.0, 3600.0, 60.0, 1.0],
+        _ => return None,
+    };
+    text.split([':', '-']).zip(units).map(|(part, unit)| Some(f64::from(part.trim().parse::<u32>().ok()?) * unit)).sum()
+}
+
 impl FromStr for Seconds {
     type Err = String;
     fn from_str(text: &str) -> Result<Self, String> {
-        let seconds = if text.matches(':').count() == 2 {
-            let parts = text.rsplit([':', '-']).zip([1.0, 60.0, 3600.0, 86400.0]);
-            parts.map(|(part, unit)| part.trim().parse::<u32>().ok().map(|n| f64::from(n) * unit)).sum()
+        let seconds = if text.contains(':') || text.contains('-') && !text.contains(char::is_alphabetic) {
+            clock_time(text)
         } else {
             quantity(text).and_then(|(number, unit)| match unit.as_str() {
                 "" | "s" | "sec" => Some(number),
@@ -99,6 +109,19 @@ pub fn timestamp(seconds: u64) -> String {
     format!("{year}-{month:02}-{day:02} {:02}:{:02}:{:02}", seconds / 3600 % 24, seconds / 60 % 60, seconds % 60)
 }
 
+/// `YYYY`, `YYYY-MM`, `YYYY-MM-DD`, or that with a time after `T`.
+pub fn is_iso_date(text: &str) -> bool {
+    let whole = match text.len() {
+        4 => format!("{text}-01-01"),
+        7 => format!("{text}-01"),
+        _ => text.into(),
+    };
+    let has_shape = whole.match_indices('-').map(|(place, _)| place).take(2).eq([4, 7]) && !whole.contains(' ');
+    has_shape
+        && (whole.len() == 10 || whole.get(10..11) == Some("T"))
+        && arrow::compute::kernels::cast_utils::string_to_timestamp_nanos(&whole).is_ok()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -111,6 +134,11 @@ mod tests {
             [90.0, 120.0, 2_592_000.0, 93630.0]
         );
         assert!("4 parsecs".parse::<Bytes>().is_err() && "-1s".parse::<Seconds>().is_err());
+        assert_eq!(["2:30", "1-02", "0-1:30"].map(|t| t.parse::<Seconds>().unwrap().0), [150.0, 93600.0, 5400.0]);
+        assert!(["2026", "2026-02", "2024-02-29", "2026-01-01T10:00:00+01:00"].into_iter().all(is_iso_date));
+        assert!(
+            !["21/12/2026", "2026-02-30", "2026-1-1", "May 2026", "2026-01-01 10:00:00"].into_iter().any(is_iso_date)
+        );
         assert_eq!(timestamp(1_709_210_096), "2024-02-29 12:34:56");
     }
 }

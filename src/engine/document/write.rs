@@ -2,7 +2,7 @@
 
 use super::node::{Node, Shape};
 use super::parse::parse;
-use super::place::Flaw;
+use super::place::{Dialect, Flaw};
 use crate::text;
 use yaml_serde::Value;
 
@@ -20,7 +20,7 @@ fn rendered(value: &Value) -> Result<String, Flaw> {
 impl Writer {
     fn scalar(&mut self, node: &Node, text: &str, plain: bool) -> Result<Value, Flaw> {
         let value = Value::from(text);
-        let read = parse(&rendered(&value)?, None).ok().filter(|read| read.text() == Some(text));
+        let read = parse(&rendered(&value)?, Dialect::Current).ok().filter(|read| read.text() == Some(text));
         // Quotes matter to what could be a number, a truth value or a null, now or once `${name}` is replaced.
         let as_plain = Node::plain(text, node.place);
         let quotes_matter = !as_plain.json().is_string() || text::number(text).is_some() || text.contains("${");
@@ -71,8 +71,8 @@ mod tests {
     #[test]
     fn odd_scalars_read_back_unchanged() {
         let text = r#"[0042, 1.10, '1.10', 1d-3, '1d-3', 1e3, 0x10, 'true', True, no, ~, '~', '', "a\nb\n", " a", "é: #", '${n}', {1: [], k: {}}]"#;
-        let node = parse(text, None).unwrap();
-        let read = parse(&write(&node).unwrap(), None).unwrap();
+        let node = parse(text, Dialect::Current).unwrap();
+        let read = parse(&write(&node).unwrap(), Dialect::Current).unwrap();
         assert_eq!(read.json(), node.json());
         assert_eq!(scalars(&read), scalars(&node));
     }
@@ -99,7 +99,7 @@ mod tests {
         let paths = files.map(|file| file.unwrap().path()).filter(|path| path.extension() == Some("yaml".as_ref()));
         let mut count = 0;
         for text in paths.map(|path| std::fs::read_to_string(path).unwrap()) {
-            let ours = parse(&text, None).unwrap();
+            let ours = parse(&text, Dialect::Current).unwrap();
             for form in [write(&ours).unwrap(), text] {
                 let mut theirs: Value = yaml_serde::from_str(&form).unwrap();
                 theirs.apply_merge().unwrap();

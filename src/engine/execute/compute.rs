@@ -2,7 +2,7 @@
 
 use super::executor::Finished;
 use crate::engine::stage::{Allowance, Failure, Kind, Style, Supervisor, Task, Work};
-use crate::engine::store::{Entry, Lease, Staged};
+use crate::engine::store::{Entry, Lease, Staged, WARNINGS};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::Instant;
@@ -22,7 +22,15 @@ pub fn compute(
         return Ok(Finished::cached(entry));
     }
 
-    let mut work = Work { task, allowance, lease, supervisor, outputs: Staged::new(lease.scratch()?), entries };
+    let mut work = Work {
+        task,
+        allowance,
+        lease,
+        supervisor,
+        outputs: Staged::new(lease.scratch()?),
+        entries,
+        warnings: Vec::new(),
+    };
     let mut run = || {
         catch_unwind(AssertUnwindSafe(|| (kind.run)(&task.recipe.params, &mut work)))
             .unwrap_or_else(|_| Err("an internal error: please report it".into()))
@@ -37,6 +45,9 @@ pub fn compute(
     // A command that caught the signal may have left half of its outputs, and said that all was well.
     if supervisor.is_stopping() {
         return Err("interrupted".into());
+    }
+    if !work.warnings.is_empty() {
+        work.outputs.add(WARNINGS, &serde_json::to_vec(&work.warnings)?[..])?;
     }
     let entry = lease.commit(&task.key, work.outputs, task.force)?;
     Ok(Finished { entry, ran: true, seconds: start.elapsed().as_secs_f64() })

@@ -1,25 +1,32 @@
 //! From an experiment file to a validated graph of instances.
 
-use super::claims;
+use super::claims::{Applying, applying};
 use super::experiment::Experiment;
 use super::instances::{Instance, Plan, Stage};
 use super::order::order;
-use super::params::{overridden, params};
-use super::scope::{Params, Scope, check_identifier};
-use super::sweep::{Axes, MAX_INSTANCES, Points};
-use crate::engine::document::{Flaw, Node, Place, Source, parse};
+use super::params::{overridden, params, report_unused};
+use super::points::{MAX_INSTANCES, Points};
+use super::resources::resources;
+use super::scope::{Params, Scope};
+use super::so_far::SoFar;
+use super::sweep::{Axes, Expansion, Join};
+use super::warning::{STRICT, Warnings};
+use crate::engine::document::{Dialect, Flaw, Node, Place, Source, parse};
 use crate::engine::error::Error;
-use crate::engine::stage::{Context, DeclaredFile, Kind, Planned, Point, Prepared, Style, Surroundings, label};
+use crate::engine::stage::{Context, DeclaredFile, Kind, Objection, Point, Prepared, Style, folder_name, label};
 use crate::engine::store::files;
 use crate::text;
-use std::collections::{BTreeMap, BTreeSet};
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 /// The most values in all instances' parameters and inputs together.
 const MAX_TOTAL_WEIGHT: usize = 20_000_000;
 
 struct Builder<'a> {
     params: &'a Params,
+    used: &'a RefCell<BTreeSet<String>>,
     axes: Axes,
+    warnings: Warnings,
     weight: usize,
     /// The names taken at the top of the report.
     reported: BTreeSet<String>,
@@ -35,47 +42,6 @@ impl Builder<'_> {
         } else {
             Ok(())
         }
-    }
-
-    /// The stage's points, each with its inputs.
-    fn points(
-        &mut self,
-        plan: &Plan,
-        needs: &[usize],
-        gather: &[String],
-        node: &Node,
-    ) -> Result<(Points, Vec<BTreeSet<usize>>), Flaw> {
-        let mut all = needs
-            .iter()
-            .try_fold(Points::single(), |all, &need| all.join(&plan.stages[need].points, node.place_of("needs")))?;
-        if let Some(k) = gather.iter().position(|axis| !all.axes.contains(axis)) {
-            let cause = text::unknown("axis", &gather[k], all.axes.iter().map(String::as_str));
-            return Err(node
-                .place_of(&format!("gather.{k}"))
-                .flaw(format!("cannot gather: what this stage needs has an {cause}")));
-        }
-
-        for (axis, key, values) in
-            (Scope { params: self.params, point: &[] }).substitute(&node.field("sweep"), &[])?.entries()
-        {
-            check_identifier(axis, key.place)?;
-            all = all.join(&self.axes.declare(axis, values)?, key.place)?;
-        }
-
-        self.spend(all.rows.len() * needs.len(), node.place)?;
-        let axes: Vec<String> = all.axes.iter().filter(|axis| !gather.contains(axis)).cloned().collect();
-        let mut inputs = BTreeMap::<Vec<usize>, BTreeSet<usize>>::new();
-        for row in &all.rows {
-            let instance = |need: &Stage| {
-                Some(need.instances.start + need.points.rows.binary_search(&all.project(row, &need.points.axes)).ok()?)
-            };
-            inputs
-                .entry(all.project(row, &axes))
-                .or_default()
-                .extend(needs.iter().filter_map(|&need| instance(&plan.stages[need])));
-        }
-        let (rows, inputs) = inputs.into_iter().unzip();
-        Ok((Points { axes, rows }, inputs))
     }
 
     fn add_stage(
@@ -99,7 +65,10 @@ impl Builder<'_> {
 
         let needs: Vec<usize> =
             fields.needs.iter().map(|need| self.numbers[need]).collect::<BTreeSet<_>>().into_iter().collect();
-        let (points, inputs) = self.points(plan, &needs, &fields.gather, node)?;
+        let sweeps = self.axes.sweeps(&node.field("sweep"), &Scope::new(self.params, self.used))?;
+        let Expansion { points, inputs } =
+            Join { plan, stage: name, node, needs: &needs, sweeps }.expand(&fields.gather, &mut self.warnings)?;
+        self.spend(inputs.iter().map(BTreeSet::len).sum(), node.place)?;
         let instances = plan.instances.len()..plan.instances.len() + points.rows.len();
         if instances.end > MAX_INSTANCES {
             return Err(place.flaw(format!(
@@ -109,11 +78,23 @@ impl Builder<'_> {
         }
 
         let publish = fields.publish.unwrap_or(kind.style != Style::Numerical);
+        if let Some(twin) = self.numbers.keys().find(|other| other.to_lowercase() == name.to_lowercase()) {
+            self.warnings.add(
+                place,
+                format!("`{name}` and `{twin}` are one folder on a file system that ignores case: rename one"),
+            );
+        }
         self.numbers.insert(name.into(), plan.stages.len());
         plan.stages.push(Stage { name: name.into(), kind, needs, instances, publish, place, points: points.clone() });
+        let mut folders = HashSet::new();
         for (row, inputs) in points.rows.iter().zip(inputs) {
-            let (instance, weight) = self.instance(plan, &points.axes, row, inputs.into_iter().collect(), node)?;
+            let (mut instance, weight) = self.instance(plan, &points, row, inputs.into_iter().collect(), node)?;
             self.spend(weight, place)?;
+            // Many file systems ignore case.
+            if !folders.insert(instance.folder.to_lowercase()) && place.dialect == Dialect::Current {
+                instance.folder += &instance.point.mark();
+            }
+
             for (k, file) in instance.demands.files.iter().enumerate() {
                 if !plan.files.contains_key(file) {
                     let declared = DeclaredFile::read(&plan.source.folder().join(file));
@@ -136,38 +117,65 @@ impl Builder<'_> {
     }
 
     fn instance(
-        &self,
+        &mut self,
         plan: &Plan,
-        axes: &[String],
+        points: &Points,
         row: &[usize],
         inputs: Vec<usize>,
         node: &Node,
     ) -> Result<(Instance, usize), Flaw> {
         let values: Vec<(&str, &Node)> =
-            axes.iter().zip(row).map(|(axis, &number)| (axis.as_str(), self.axes.value(axis, number))).collect();
-        let scope = Scope { params: self.params, point: &values };
+            points.axes.iter().zip(row).map(|(axis, &k)| (axis.name.as_str(), &axis.values[k].node)).collect();
+        let scope = Scope { point: &values, ..Scope::new(self.params, self.used) };
         let index = plan.stages.len() - 1;
         let stage: &Stage = &plan.stages[index];
-        let point: Point = values.iter().map(|(axis, value)| (axis.to_string(), value.json())).collect();
+        let mut point = Point::default();
+        for (axis, value) in &values {
+            point.insert(axis, value.json(), value.as_written());
+        }
+
         let in_stage =
             |flaw: Flaw| Flaw { cause: format!("in stage {}: {}", label(&stage.name, &point), flaw.cause), ..flaw };
 
-        let with = scope.substitute(&node.field("with"), stage.kind.verbatim).map_err(in_stage)?;
+        let formulas = stage.kind.style == Style::Numerical;
+        let with =
+            Scope { formulas, ..scope }.substitute(&node.field("with"), stage.kind.verbatim).map_err(in_stage)?;
         let context = Context { surroundings: &SoFar { plan, scope }, inputs: &inputs };
-        let Prepared { params, demands } = (stage.kind.prepare)(&with, &context, stage.place).map_err(in_stage)?;
-        let resources =
-            scope.substitute(&node.field("resources"), &[]).and_then(|node| node.parse()).map_err(in_stage)?;
-        let (claims, idle_claims) = claims::applying(&node.field("expect"), &scope).map_err(in_stage)?;
+        let Prepared { params, mut demands } = (stage.kind.prepare)(&with, &context, stage.place).map_err(in_stage)?;
+        for Objection { path, cause } in std::mem::take(&mut demands.doubts) {
+            let place = if path.is_empty() { stage.place } else { with.place_of(&path) };
+            self.warnings.add(place, format!("in stage {}: {cause}", stage.name));
+        }
+
+        let resources = scope
+            .substitute(&node.field("resources"), &[])
+            .and_then(|node| resources(&node, &mut self.warnings))
+            .map_err(in_stage)?;
+        let Applying { claims, idle: idle_claims } =
+            applying(&node.field("expect"), &scope, points, &mut self.warnings).map_err(in_stage)?;
         let weight = with.weight()
             + values.iter().map(|(_, value)| value.weight()).sum::<usize>()
             + demands.environment.values().map(|text| text.len() / 16).sum::<usize>();
-        Ok((Instance { stage: index, point, params, inputs, demands, resources, claims, idle_claims }, weight))
+        Ok((
+            Instance {
+                stage: index,
+                folder: folder_name(&point),
+                point,
+                params,
+                inputs,
+                demands,
+                resources,
+                claims,
+                idle_claims,
+            },
+            weight,
+        ))
     }
 }
 
 impl Plan {
     pub fn new(source: Source, kinds: &'static [Kind]) -> Result<Self, Error> {
-        let parsed = parse(&source.text, None)
+        let parsed = parse(&source.text, source.dialect)
             .and_then(|root| Ok((root.parse::<Experiment>()?, overridden(&root, &source.overrides)?)));
         let (experiment, root) = parsed.map_err(|flaw| source.error(flaw))?;
         let mut plan = Self {
@@ -178,16 +186,24 @@ impl Plan {
             stages: Vec::new(),
             instances: Vec::new(),
             files: BTreeMap::new(),
+            warnings: Vec::new(),
         };
         plan.expand(&root, kinds).map_err(|flaw| plan.source.error(flaw))?;
+        if plan.experiment.strict && !plan.warnings.is_empty() {
+            let errors = plan.warnings.iter().map(|warning| format!("{} {STRICT}", warning.located(&plan.source)));
+            return Err(Error::Input(errors.collect::<Vec<_>>().join("\nerror: ")));
+        }
         Ok(plan)
     }
 
     fn expand(&mut self, root: &Node, kinds: &'static [Kind]) -> Result<(), Flaw> {
         files::check_name(&self.experiment.name).map_err(|cause| root.place_of("name").flaw(cause))?;
         let params = params(&root.field("params"))?;
+        let used = RefCell::default();
         let mut builder = Builder {
             params: &params,
+            used: &used,
+            warnings: Warnings::default(),
             axes: Axes::default(),
             weight: params.values().map(Node::weight).sum(),
             reported: BTreeSet::new(),
@@ -196,29 +212,16 @@ impl Plan {
         builder.spend(0, root.place_of("params"))?;
         self.params = params.iter().map(|(name, value)| (name.clone(), value.json())).collect();
         let stages = root.field("stages");
-        order(&stages, &self.experiment)?
-            .into_iter()
-            .try_for_each(|(name, key, node)| builder.add_stage(self, name, key.place, node, kinds))
-    }
-}
+        for (name, key, node) in order(&stages, &self.experiment)? {
+            builder.add_stage(self, name, key.place, node, kinds)?;
+        }
 
-struct SoFar<'a> {
-    plan: &'a Plan,
-    scope: Scope<'a>,
-}
-
-impl Surroundings for SoFar<'_> {
-    fn planned(&self, instance: usize) -> Planned<'_> {
-        let stage = self.plan.stage_of(instance);
-        let Instance { params, inputs, .. } = &self.plan.instances[instance];
-        Planned { stage: &stage.name, kind: stage.kind.name, params, inputs }
-    }
-
-    fn variable(&self, name: &str) -> Option<&Node> {
-        self.scope.find(name)
-    }
-
-    fn axes(&self) -> Vec<&str> {
-        self.scope.point.iter().map(|(axis, _)| *axis).collect()
+        let mut warnings = builder.warnings;
+        report_unused(root, &params, used, &mut warnings);
+        if self.experiment.date.is_some() && self.experiment.valid_date().is_none() {
+            warnings.add(root.place_of("date"), "an archive cannot use this date: write it as YYYY-MM-DD".into());
+        }
+        self.warnings = warnings.all;
+        Ok(())
     }
 }

@@ -1,12 +1,15 @@
 //! `expect`: claims about a stage's results.
 
+use super::points::Points;
 use super::scope::Scope;
-use crate::engine::document::{Flaw, Node};
+use super::warning::Warnings;
+use crate::engine::document::{Flaw, Node, Place};
 use crate::engine::stage::Results;
-use crate::text;
+use crate::text::{self, AsWritten};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 /// A bound, or a value with a tolerance. For a column it must hold in every row.
@@ -27,7 +30,7 @@ pub struct Claim {
     relative: f64,
     /// The claim applies only where these parameters and sweep axes have these values.
     #[serde(default)]
-    when: BTreeMap<String, Value>,
+    when: BTreeMap<String, AsWritten>,
 }
 
 /// A claim that applies to one instance.
@@ -56,16 +59,71 @@ fn same(a: &Value, b: &Value) -> bool {
         (Value::Object(a), Value::Object(b)) => {
             a.len() == b.len() && a.iter().all(|(key, a)| b.get(key).is_some_and(|b| same(a, b)))
         }
-        (Value::String(a), Value::String(b)) if a.eq_ignore_ascii_case(b) => true,
+        (Value::String(a), Value::String(b)) if a.eq_ignore_ascii_case(b) => !text::number(a).is_some_and(f64::is_nan),
         _ => a == b || number(a).is_some_and(|a| Some(a) == number(b)),
     }
 }
 
-/// The claims under `expect` that apply in this scope, and how many do not.
-pub fn applying(expect: &Node, scope: &Scope) -> Result<(Vec<Applied>, usize), Flaw> {
-    let mut applied = Vec::new();
-    let mut others = 0;
-    for (result, _, claims) in scope.substitute(expect, &[])?.entries() {
+/// The claims that apply to an instance.
+pub struct Applying {
+    pub claims: Vec<Applied>,
+    /// How many are about other inputs.
+    pub idle: usize,
+}
+
+/// Whether the condition `name: wanted` of a `when` at `place` holds.
+fn meets(
+    name: &str,
+    wanted: &Value,
+    place: Place,
+    scope: &Scope,
+    points: &Points,
+    warnings: &mut Warnings,
+) -> Result<bool, Flaw> {
+    // A parameter that only a `when` names reaches no stage.
+    let unnoted = RefCell::default();
+    let found = Scope { used: &unnoted, ..*scope }.resolve(name, place)?;
+    let actual = found.as_written();
+    let shown = text::excerpt(&text::flow(wanted));
+    if wanted.is_array() && found.text().is_some() && !found.is_null() {
+        warnings.add(
+            place,
+            format!(
+                "`{name}` is never the list {shown}, so this claim is never checked: write one claim for each value"
+            ),
+        );
+        return Ok(false);
+    }
+    if text::flow(&actual) == text::flow(wanted) {
+        return Ok(true);
+    }
+
+    let (axis, path) = name.split_once('.').unwrap_or((name, ""));
+    let Some(k) = points.position(axis) else { return Ok(same(&actual, wanted)) };
+    let axis = &points.axes[k];
+    let steps = || path.split('.').filter(|step| !step.is_empty());
+    let values = || {
+        axis.values
+            .iter()
+            .filter_map(|value| steps().try_fold(&value.node, |node, step| node.get(step)))
+            .map(Node::as_written)
+    };
+    // The first value's instance asks for all, since asking is slow on a long axis.
+    let is_first = scope.find(&axis.name).is_some_and(|own| std::ptr::eq(own, &axis.values[points.rows[0][k]].node));
+    if is_first && !axis.adjustable && !values().any(|value| same(&value, wanted)) {
+        warnings.add(place, format!("`{name}` is never {shown} in this stage, so this claim is never checked: correct the value, or add it to the sweep"));
+    }
+    // 1.1 is 1.10, unless the axis has both.
+    Ok(same(&actual, wanted) && !values().any(|value| value == *wanted))
+}
+
+/// The claims under `expect` that apply in this scope. `points` are those of the whole stage.
+pub fn applying(expect: &Node, scope: &Scope, points: &Points, warnings: &mut Warnings) -> Result<Applying, Flaw> {
+    let mut applying = Applying { claims: Vec::new(), idle: 0 };
+    for (result, key, claims) in scope.substitute(expect, &[])?.entries() {
+        if claims.items().is_empty() {
+            warnings.add(key.place, format!("nothing is claimed of `{result}`: give `below`, `above` or `value`"));
+        }
         for node in claims.items() {
             let claim: Claim = node.parse()?;
             if claim.below.is_none() && claim.above.is_none() && claim.value.is_none() {
@@ -74,14 +132,19 @@ pub fn applying(expect: &Node, scope: &Scope) -> Result<(Vec<Applied>, usize), F
             if claim.tolerance < 0.0 || claim.relative < 0.0 {
                 return Err(node.place.flaw("a tolerance cannot be negative"));
             }
+
             let mut applies = true;
-            for (name, wanted) in &claim.when {
-                applies &= same(&scope.resolve(name, node.place_of("when"))?.json(), wanted);
+            for (name, AsWritten(wanted)) in &claim.when {
+                applies &= meets(name, wanted, node.place_of("when"), scope, points, warnings)?;
             }
-            if applies { applied.push(Applied { result: result.into(), claim }) } else { others += 1 }
+            if applies {
+                applying.claims.push(Applied { result: result.into(), claim });
+            } else {
+                applying.idle += 1;
+            }
         }
     }
-    Ok((applied, others))
+    Ok(applying)
 }
 
 impl Claim {
@@ -122,11 +185,11 @@ impl Applied {
         let (holds, found) = match results.get(result).or(only_column) {
             None => (false, text::unknown("result", result, results.keys().map(String::as_str))),
             Some(Value::Array(rows)) => match rows.iter().find(|row| !claim.holds(row)) {
-                Some(row) => (false, text::flow(row)),
+                Some(row) => (false, shown(row)),
                 None if rows.is_empty() => (false, "no rows".into()),
                 None => (true, span(rows)),
             },
-            Some(value) => (claim.holds(value), text::flow(value)),
+            Some(value) => (claim.holds(value), shown(value)),
         };
 
         Checked {
@@ -135,6 +198,11 @@ impl Applied {
             holds,
         }
     }
+}
+
+/// An empty cell, NaN and infinity are all null among the results.
+fn shown(value: &Value) -> String {
+    if value.is_null() { "no finite value".into() } else { text::flow(value) }
 }
 
 fn span(rows: &[Value]) -> String {

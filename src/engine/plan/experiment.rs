@@ -1,8 +1,8 @@
 //! The shape of an experiment file.
 
 use super::claims::Claim;
-use super::sweep::Range;
-use crate::engine::document::units::{Bytes, Seconds};
+use super::range::Range;
+use crate::engine::document::units::{Bytes, Seconds, is_iso_date};
 use schemars::JsonSchema;
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
@@ -15,6 +15,9 @@ use std::collections::BTreeMap;
 pub struct Experiment {
     /// Results go to `<reports>/<name>/`.
     pub name: String,
+    /// Makes each warning an error, and runs commands under `bash -euo pipefail`.
+    #[serde(default)]
+    pub strict: bool,
     /// The report's heading.
     pub title: Option<String>,
     /// What the experiment does, for the report and the archive.
@@ -41,6 +44,13 @@ pub struct Experiment {
 pub enum Author {
     Name(String),
     Detailed { name: String, orcid: Option<String>, affiliation: Option<String> },
+}
+
+impl Experiment {
+    /// `date`, if it is ISO 8601: a year, a month, a day, or a day with a time.
+    pub fn valid_date(&self) -> Option<&str> {
+        self.date.as_deref().filter(|date| is_iso_date(date))
+    }
 }
 
 impl Author {
@@ -96,7 +106,7 @@ pub struct Resources {
     pub cores: Option<std::num::NonZeroU32>,
     /// Memory to set aside. Numerical stages estimate their own.
     pub memory: Option<Bytes>,
-    /// Slurm's time limit.
+    /// Slurm's time limit for one instance, such as 10m.
     pub time: Option<Seconds>,
     /// Slurm's partition.
     pub partition: Option<String>,
@@ -104,4 +114,7 @@ pub struct Resources {
     pub account: Option<String>,
     /// How many instances share one Slurm job. By default, about a minute's worth.
     pub batch: Option<std::num::NonZeroU32>,
+    /// Whether `time` had no unit, and so may have been meant as seconds.
+    #[serde(skip)]
+    pub time_is_bare: bool,
 }

@@ -2,7 +2,8 @@
 
 use super::claims::Applied;
 use super::experiment::{Experiment, Resources};
-use super::sweep::Points;
+use super::points::Points;
+use super::warning::Warning;
 use crate::engine::document::{Node, Place, Source};
 use crate::engine::error::Error;
 use crate::engine::stage::{DeclaredFile, Demands, Kind, Point, label};
@@ -10,6 +11,7 @@ use crate::text;
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::path::PathBuf;
 
 pub struct Stage {
     pub name: String,
@@ -25,6 +27,8 @@ pub struct Stage {
 pub struct Instance {
     pub stage: usize,
     pub point: Point,
+    /// Its folder below its stage's, in the report.
+    pub folder: String,
     /// Validated, with defaults filled in.
     pub params: Value,
     pub inputs: Vec<usize>,
@@ -46,6 +50,7 @@ pub struct Plan {
     pub instances: Vec<Instance>,
     /// Every declared file.
     pub files: BTreeMap<String, DeclaredFile>,
+    pub warnings: Vec<Warning>,
 }
 
 impl Plan {
@@ -55,6 +60,11 @@ impl Plan {
 
     pub fn label(&self, instance: usize) -> String {
         label(&self.stage_of(instance).name, &self.instances[instance].point)
+    }
+
+    /// The experiment file and every declared file.
+    pub fn paths(&self) -> impl Iterator<Item = PathBuf> {
+        self.files.keys().map(|name| self.source.folder().join(name)).chain([self.source.path.clone()])
     }
 
     pub fn stage_named(&self, name: &str) -> Result<&Stage, Error> {

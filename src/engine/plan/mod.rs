@@ -9,12 +9,18 @@ mod experiment;
 mod instances;
 mod order;
 mod params;
+mod points;
+mod range;
 mod recipes;
+mod resources;
 mod schema;
 mod scope;
+mod so_far;
 mod sweep;
+mod warning;
 
 pub use claims::Checked;
 pub use experiment::{Author, Experiment, Resources};
 pub use instances::{Instance, Plan, Stage};
 pub use schema::schema;
+pub use warning::{STRICT, Warning};

@@ -27,8 +27,7 @@ impl Plan {
         let Instance { point, params, demands, .. } = &self.instances[index];
         let kind = self.stage_of(index).kind;
         let ingredient = |NamedInput { name, instance }| {
-            let mut gathered = self.instances[instance].point.clone();
-            gathered.retain(|axis, _| !point.contains_key(axis));
+            let gathered = self.instances[instance].point.without(point);
             Ingredient { name: name.into(), gathered, content: content(instance) }
         };
         Recipe {
@@ -39,6 +38,7 @@ impl Plan {
             files: demands.files.iter().map(|name| (name.clone(), self.files[name].clone())).collect(),
             environment: demands.environment.clone(),
             versions: demands.probes.iter().map(|line| (line.clone(), version(line))).collect(),
+            strict: self.experiment.strict && kind.style == Style::External,
         }
     }
 }

@@ -1,8 +1,9 @@
 //! `$name` and `${name}`: parameters and sweep values, put into place.
 
-use crate::engine::document::{Flaw, Node, Place, Shape};
+use crate::engine::document::{Dialect, Flaw, Node, Place, Shape};
 use crate::text;
-use std::collections::BTreeMap;
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
 
 pub type Params = BTreeMap<String, Node>;
 
@@ -11,6 +12,10 @@ pub type Params = BTreeMap<String, Node>;
 pub struct Scope<'a> {
     pub params: &'a Params,
     pub point: &'a [(&'a str, &'a Node)],
+    /// Whether text is a formula, in which −2 must stay one number: (-2)^2.
+    pub formulas: bool,
+    /// The parameters that have been asked for.
+    pub used: &'a RefCell<BTreeSet<String>>,
 }
 
 /// Parameters and axes become environment variables, so their names follow the shell's rule.
@@ -34,8 +39,18 @@ fn is_reference(path: &str) -> bool {
 }
 
 impl<'a> Scope<'a> {
+    /// With no sweep values.
+    pub fn new(params: &'a Params, used: &'a RefCell<BTreeSet<String>>) -> Self {
+        Self { params, point: &[], formulas: false, used }
+    }
+
     pub fn find(&self, name: &str) -> Option<&'a Node> {
-        self.point.iter().find(|(axis, _)| *axis == name).map(|(_, value)| *value).or_else(|| self.params.get(name))
+        if let Some((_, value)) = self.point.iter().find(|(axis, _)| *axis == name) {
+            return Some(value);
+        }
+        let value = self.params.get(name)?;
+        self.used.borrow_mut().insert(name.into());
+        Some(value)
     }
 
     pub fn resolve(&self, path: &str, place: Place) -> Result<&'a Node, Flaw> {
@@ -85,10 +100,12 @@ impl<'a> Scope<'a> {
         for piece in pieces {
             match piece.split_once('}').filter(|(path, _)| is_reference(path)) {
                 Some((path, rest)) => {
-                    let value = self.resolve(path, place)?.json();
-                    // In a formula, −2 must stay one number: (-2)^2.
-                    let (open, close) = if value.as_f64().is_some_and(|x| x < 0.0) { ("(", ")") } else { ("", "") };
-                    text += &format!("{open}{}{close}{rest}", text::label(&value));
+                    let node = self.resolve(path, place)?;
+                    let in_formula = self.formulas && template != format!("${{{path}}}");
+                    let is_bracketed = node.json().as_f64().is_some_and(|x| x < 0.0)
+                        && (in_formula || place.dialect == Dialect::Format1);
+                    let spelling = text::label(&if in_formula { node.json() } else { node.as_written() });
+                    text += &if is_bracketed { format!("({spelling}){rest}") } else { spelling + rest };
                 }
                 None => text += &format!("${{{piece}"),
             }

@@ -1,158 +1,194 @@
-//! Sweep axes, and how the points of several are joined.
+//! `sweep`, `needs` and `gather`: a stage's points, and the inputs of each.
 
-use crate::engine::document::{Flaw, Node, Place, Shape};
+use super::instances::Plan;
+use super::points::{Axis, Points, Row, Value};
+use super::range::range;
+use super::scope::{Scope, check_identifier};
+use super::warning::Warnings;
+use crate::engine::document::{Dialect, Flaw, Node, Place, Shape};
 use crate::text;
-use schemars::JsonSchema;
-use serde::Deserialize;
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-/// The most instances in an experiment.
-pub const MAX_INSTANCES: usize = 200_000;
-/// The most points of a stage before `gather` collapses them.
-const MAX_POINTS: usize = 1_000_000;
-
-/// Evenly spaced values, with both ends.
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct Range {
-    from: f64,
-    to: f64,
-    count: usize,
-    #[serde(default)]
-    scale: Scale,
-}
-
-#[derive(Default, Deserialize, JsonSchema, PartialEq)]
-#[serde(rename_all = "snake_case")]
-enum Scale {
-    #[default]
-    Linear,
-    #[serde(alias = "logarithmic")]
-    Log,
-}
-
-fn range(node: &Node) -> Result<Vec<Node>, Flaw> {
-    let Range { from, to, count, scale } = node.parse()?;
-    if count > MAX_INSTANCES {
-        return Err(node
-            .place_of("count")
-            .flaw(format!("{count} values are past the limit of {MAX_INSTANCES} instances")));
-    }
-
-    if scale == Scale::Log && (from == 0.0 || to / from <= 0.0) {
-        return Err(node.place.flaw("a logarithmic range needs two ends of one sign, neither zero"));
-    }
-    let value = |k: usize| {
-        let taken = k as f64;
-        let steps = (count - 1).max(1) as f64;
-        let value = if scale == Scale::Log {
-            from * (to / from).powf(taken / steps)
-        } else {
-            (from * (steps - taken) + to * taken) / steps
-        };
-        // Fourteen digits make 0.3 and 0.001 the numbers that a list would hold, on any processor.
-        let spelling = if k == 0 {
-            text::exact(from)
-        } else if k + 1 == count {
-            text::exact(to)
-        } else {
-            format!("{value:.13e}")
-        };
-        Node::plain(&spelling, node.place)
-    };
-    Ok((0..count).map(value).collect())
-}
-
-/// Every value that each axis takes anywhere in the experiment. Points hold their numbers.
+/// Numbers the values that the axes take anywhere in the experiment.
 #[derive(Default)]
-pub struct Axes(BTreeMap<String, AxisValues>);
+pub struct Axes(HashMap<(String, String), usize>);
 
-#[derive(Default)]
-struct AxisValues {
-    values: Vec<Node>,
-    numbers: HashMap<String, usize>,
+fn spelling(node: &Node) -> String {
+    text::label(&node.as_written())
 }
 
 impl Axes {
     /// The points of one axis, from its list or range.
-    pub fn declare(&mut self, name: &str, node: &Node) -> Result<Points, Flaw> {
-        let values = if matches!(node.value, Shape::Map(_)) { range(node)? } else { node.items().to_vec() };
-        if values.is_empty() {
+    fn declare(&mut self, name: &str, node: &Node, adjustable: bool) -> Result<Points, Flaw> {
+        let nodes = if matches!(node.value, Shape::Map(_)) { range(node)? } else { node.items().to_vec() };
+        if nodes.is_empty() {
             return Err(node.place.flaw(format!("the axis `{name}` has no values")));
         }
-        let known = self.0.entry(name.into()).or_default();
+
+        // Beside 1.1, the value 1.10 is a name.
+        let meanings: HashSet<String> = nodes.iter().map(|node| node.json().to_string()).collect();
+        let by_spelling = meanings.len() < nodes.len();
+        let mut values = Vec::new();
         let mut seen = HashSet::new();
-        let mut rows = Vec::new();
-        for value in values {
-            let number = *known.numbers.entry(value.json().to_string()).or_insert(known.values.len());
+        for node in nodes {
+            let identity = if by_spelling { node.as_written() } else { node.json() };
+            let next = self.0.len();
+            let number = *self.0.entry((name.into(), identity.to_string())).or_insert(next);
             if !seen.insert(number) {
-                return Err(value
-                    .place
-                    .flaw(format!("the axis `{name}` has the value {} twice", text::label(&value.json()))));
+                return Err(node.place.flaw(format!("the axis `{name}` has the value {} twice", spelling(&node))));
             }
-            if number == known.values.len() {
-                known.values.push(value);
-            }
-            rows.push(vec![number]);
+            values.push(Value { node, number });
         }
-        Ok(Points { axes: vec![name.into()], rows })
+        if node.place.dialect == Dialect::Format1 {
+            values.sort_by_key(|value| value.number);
+        }
+        let rows = (0..values.len()).map(|place| vec![place]).collect();
+        Ok(Points { axes: vec![Axis { name: name.into(), values: values.into(), adjustable }], rows })
     }
 
-    pub fn value(&self, axis: &str, number: usize) -> &Node {
-        &self.0[axis].values[number]
+    /// The axes that a stage sweeps itself, each with the place of its name.
+    pub fn sweeps(&mut self, sweep: &Node, scope: &Scope) -> Result<Vec<(Points, Place)>, Flaw> {
+        let mut sweeps = Vec::new();
+        for (name, key, values) in sweep.entries() {
+            check_identifier(name, key.place)?;
+            let adjustable = values.json().to_string().contains('$');
+            sweeps.push((self.declare(name, &scope.substitute(values, &[])?, adjustable)?, key.place));
+        }
+        Ok(sweeps)
     }
 }
 
-/// Points on some axes. Axes are sorted by name and rows by number, so that order in the file is moot.
-#[derive(Clone)]
-pub struct Points {
-    pub axes: Vec<String>,
-    pub rows: Vec<Vec<usize>>,
+/// The first few, as `n = 16; n = 32`.
+fn listed(points: &Points, rows: &[&Row], names: &[&str]) -> String {
+    let one = |row: &&Row| {
+        let values = names.iter().zip(points.values(row, names));
+        values.map(|(name, value)| format!("{name} = {}", spelling(&value.node))).collect::<Vec<_>>().join(", ")
+    };
+    let mut seen = HashSet::new();
+    let mut all: Vec<String> = rows.iter().map(one).filter(|text| seen.insert(text.clone())).collect();
+    if all.len() > 12 {
+        all.splice(10.., [format!("and {} more", all.len() - 10)]);
+    }
+    all.join("; ")
 }
 
-impl Points {
-    /// The one point of no axes.
-    pub fn single() -> Self {
-        Self { axes: Vec::new(), rows: vec![Vec::new()] }
-    }
+/// The rows of `part` that `whole` has no partner for, on the axes that they share.
+fn unmatched(part: &Points, whole: &Points, counts: impl Fn(&Row) -> bool) -> Option<String> {
+    let shared: Vec<&str> = part.names().into_iter().filter(|name| whole.position(name).is_some()).collect();
+    let present: HashSet<Vec<usize>> = whole.rows.iter().map(|row| whole.key(row, &shared)).collect();
+    let lost: Vec<&Row> =
+        part.rows.iter().filter(|row| !present.contains(&part.key(row, &shared)) && counts(row)).collect();
+    (!lost.is_empty()).then(|| listed(part, &lost, &shared))
+}
 
-    /// A row's values on those of `axes` that it has.
-    pub fn project(&self, row: &[usize], axes: &[String]) -> Vec<usize> {
-        axes.iter().filter_map(|axis| Some(row[self.axes.binary_search(axis).ok()?])).collect()
-    }
-
-    /// Equal axis names join, and different ones multiply.
-    pub fn join(&self, other: &Self, place: Place) -> Result<Self, Flaw> {
-        let shared: Vec<String> = self.axes.iter().filter(|axis| other.axes.contains(axis)).cloned().collect();
-        let mut axes = [&self.axes[..], &other.axes].concat();
-        axes.sort();
-        axes.dedup();
-        let mut partners = HashMap::<Vec<usize>, Vec<&Vec<usize>>>::new();
-        for row in other.rows.iter() {
-            partners.entry(other.project(row, &shared)).or_default().push(row);
+fn descends_from(plan: &Plan, stage: usize, ancestor: usize) -> bool {
+    let mut reached = vec![false; stage + 1];
+    reached[stage] = true;
+    for later in (0..=stage).rev() {
+        for &need in &plan.stages[later].needs {
+            reached[need] |= reached[later];
         }
+    }
+    ancestor < stage && reached[ancestor]
+}
 
-        let pairs = || self.rows.iter().filter_map(|row| Some((row, partners.get(&self.project(row, &shared))?)));
-        match pairs().map(|(_, partners)| partners.len()).sum::<usize>() {
-            0 => return Err(place.flaw(format!("the sweeps over `{}` share no value", shared.join("`, `")))),
-            count if count > MAX_POINTS => {
-                return Err(place.flaw(format!(
-                    "the sweeps make at least {count} points, past the limit of {MAX_INSTANCES} instances"
-                )));
+/// A stage's sweeps and needs, before they are joined.
+pub struct Join<'a> {
+    pub plan: &'a Plan,
+    pub stage: &'a str,
+    pub node: &'a Node,
+    pub needs: &'a [usize],
+    pub sweeps: Vec<(Points, Place)>,
+}
+
+/// A stage's points, each with its inputs.
+pub struct Expansion {
+    pub points: Points,
+    pub inputs: Vec<BTreeSet<usize>>,
+}
+
+impl Join<'_> {
+    /// Values that a stage picks from what it needs are meant to leave the others out. No other loss is.
+    fn report_losses(&self, all: &Points, warnings: &mut Warnings) {
+        let Self { plan, stage, needs, .. } = *self;
+        for (own, place) in &self.sweeps {
+            if let Some(lost) = unmatched(own, all, |_| true) {
+                warnings.add(*place, format!("`{stage}` does not run at {lost}, since what it needs does not: add that to their sweeps, or remove it here"));
             }
-            _ => {}
         }
 
-        let merge = |a: &[usize], b: &[usize]| {
-            let pick = |axis| {
-                self.axes.binary_search(axis).map(|k| a[k]).or_else(|_| other.axes.binary_search(axis).map(|k| b[k]))
+        for &need in needs.iter().filter(|&&need| !plan.stages[need].points.axes.is_empty()) {
+            let points = &plan.stages[need].points;
+            let is_picked = |row: &Row| {
+                self.sweeps.iter().all(|(own, _)| {
+                    points
+                        .values(row, &own.names())
+                        .all(|value| own.axes[0].values.iter().any(|own| own.number == value.number))
+                })
             };
-            axes.iter().flat_map(pick).collect::<Vec<_>>()
-        };
+            for &other in needs.iter().filter(|&&other| other != need && !descends_from(plan, other, need)) {
+                let [name, other_name] = [need, other].map(|stage| &plan.stages[stage].name);
+                if let Some(lost) = unmatched(points, &plan.stages[other].points, is_picked) {
+                    warnings.add(self.node.place_of("needs"), format!("`{stage}` loses `{name}` at {lost}, where `{other_name}` does not run: give both the same values, give their axes different names, or pick the shared values with a `sweep` here"));
+                }
+            }
+        }
+    }
 
-        let mut rows: Vec<_> =
-            pairs().flat_map(|(row, partners)| partners.iter().map(|partner| merge(row, partner))).collect();
-        rows.sort();
-        Ok(Self { axes, rows })
+    /// Equal numbers join even if one is written `1.10` and the other `1.1`.
+    fn report_respellings(&self, all: &Points, warnings: &mut Warnings) {
+        for axis in self.needs.iter().flat_map(|&need| &self.plan.stages[need].points.axes) {
+            let Some(ours) = all.position(&axis.name).map(|k| &all.axes[k].values) else { continue };
+            let ours: HashMap<usize, &Node> = ours.iter().map(|value| (value.number, &value.node)).collect();
+            for Value { node, number } in axis.values.iter().filter(|value| value.node.json().is_f64()) {
+                if let Some(own) = ours.get(number).filter(|own| spelling(own) != spelling(node)) {
+                    let [own_text, other] = [*own, node].map(spelling);
+                    warnings.add(
+                        own.place,
+                        format!(
+                            "{} = {own_text} is joined with {other}: write them alike, or quote them if they differ",
+                            axis.name
+                        ),
+                    );
+                }
+            }
+        }
+    }
+
+    pub fn expand(&self, gather: &[String], warnings: &mut Warnings) -> Result<Expansion, Flaw> {
+        let needs = || self.needs.iter().map(|&need| &self.plan.stages[need]);
+        // The nearest stage's order counts: this one's, or else that of the last that it needs.
+        let mut all = needs()
+            .rev()
+            .try_fold(Points::single(), |all, need| all.join(&need.points, self.node.place_of("needs")))?;
+        if let Some(k) = gather.iter().position(|axis| all.position(axis).is_none()) {
+            let cause = text::unknown("axis", &gather[k], all.names());
+            return Err(self
+                .node
+                .place_of(&format!("gather.{k}"))
+                .flaw(format!("cannot gather: what this stage needs has an {cause}")));
+        }
+        for (own, place) in &self.sweeps {
+            all = own.join(&all, *place)?;
+        }
+        self.report_losses(&all, warnings);
+        self.report_respellings(&all, warnings);
+
+        let kept: Vec<usize> = (0..all.axes.len()).filter(|&k| !gather.contains(&all.axes[k].name)).collect();
+        let mut inputs = BTreeMap::<Row, BTreeSet<usize>>::new();
+        let own_row = |row: &Row| kept.iter().map(|&k| row[k]).collect();
+        for row in &all.rows {
+            inputs.entry(own_row(row)).or_default();
+        }
+        for need in needs() {
+            let names = need.points.names();
+            let instances: HashMap<Vec<usize>, usize> =
+                need.points.rows.iter().map(|row| need.points.key(row, &names)).zip(need.instances.clone()).collect();
+            for row in &all.rows {
+                inputs.entry(own_row(row)).or_default().extend(instances.get(&all.key(row, &names)));
+            }
+        }
+        let (rows, inputs) = inputs.into_iter().unzip();
+        Ok(Expansion { points: Points { axes: kept.iter().map(|&k| all.axes[k].clone()).collect(), rows }, inputs })
     }
 }

@@ -16,4 +16,4 @@ pub use build::{Build, LOCK_FILE};
 pub use diff::changes_between;
 pub use record::{History, Record};
 pub use setup::{COMMANDS_NOT_ALLOWED, Options, admit, survey};
-pub use state::{State, Status};
+pub use state::{State, Status, instance_warnings};

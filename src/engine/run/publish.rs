@@ -2,7 +2,7 @@
 
 use super::state::State;
 use crate::engine::plan::Plan;
-use crate::engine::stage::{Style, folder_name};
+use crate::engine::stage::Style;
 use crate::engine::store::Entry;
 use crate::engine::store::files::{self, At, PENDING, hash, hash_file, names_in};
 use std::collections::{BTreeMap, BTreeSet};
@@ -53,7 +53,7 @@ pub fn prefix(plan: &Plan, index: usize) -> String {
     if point.is_empty() {
         return if stage.kind.style == Style::Reporting { String::new() } else { format!("{}/", stage.name) };
     }
-    format!("{}/{}/", stage.name, folder_name(point))
+    format!("{}/{}/", stage.name, plan.instances[index].folder)
 }
 
 /// The outputs that the stages publish, and the logs of those that failed.
@@ -63,10 +63,7 @@ pub fn outputs(plan: &Plan, states: &[State]) -> Folder {
         if let Some(entry) = state.entry.as_ref().filter(|_| plan.stage_of(index).publish) {
             let prefix = prefix(plan, index);
             folder.extend(
-                entry
-                    .outputs
-                    .keys()
-                    .map(|name| (format!("{prefix}{name}"), Content::Output(entry.clone(), name.clone()))),
+                entry.names().map(|name| (format!("{prefix}{name}"), Content::Output(entry.clone(), name.clone()))),
             );
         }
         if let Some(failure) = state.failure.as_ref().filter(|failure| !failure.log.is_empty()) {

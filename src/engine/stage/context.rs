@@ -1,9 +1,11 @@
 //! What a kind sees of its instance's surroundings while the plan is made.
 
+use super::point::Point;
 use crate::engine::document::Node;
 use serde_json::Value;
 
-/// What is wrong with a stage's parameters.
+/// What is wrong with a stage's parameters, or doubtful.
+#[derive(Clone)]
 pub struct Objection {
     /// A dotted path below `with`; empty for the stage as a whole.
     pub path: String,
@@ -21,6 +23,7 @@ pub struct Planned<'a> {
     pub stage: &'a str,
     pub kind: &'static str,
     pub params: &'a Value,
+    pub point: &'a Point,
     pub inputs: &'a [usize],
 }
 
@@ -31,6 +34,8 @@ pub trait Surroundings {
     fn variable(&self, name: &str) -> Option<&Node>;
     /// The instance's sweep axes.
     fn axes(&self) -> Vec<&str>;
+    /// Whether the stage has a `gather`.
+    fn gathers(&self) -> bool;
 }
 
 /// A kind, as other kinds know it.

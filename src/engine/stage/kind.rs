@@ -11,6 +11,20 @@ use std::collections::BTreeMap;
 /// The values that claims are about, by name. A column is a list.
 pub type Results = BTreeMap<String, Value>;
 
+/// What is read from an entry on every run.
+#[derive(Default)]
+pub struct Findings {
+    pub results: Results,
+    /// Besides those that were given while it was computed.
+    pub warnings: Vec<String>,
+}
+
+impl From<Results> for Findings {
+    fn from(results: Results) -> Self {
+        Self { results, warnings: Vec::new() }
+    }
+}
+
 /// A stage kind, as its typed parameters.
 pub trait StageKind: Named + serde::Serialize + schemars::JsonSchema {
     /// The fingerprint of the code that computes it.
@@ -22,7 +36,7 @@ pub trait StageKind: Named + serde::Serialize + schemars::JsonSchema {
     /// Checks the parameters against what the stage needs, before any work starts.
     fn prepare(&mut self, context: &Context) -> Result<Demands, Objection>;
     fn run(self, work: &mut Work) -> Result<(), Failure>;
-    fn results(entry: &Entry) -> Result<Results, Failure>;
+    fn results(entry: &Entry) -> Result<Findings, Failure>;
 }
 
 /// How the engine treats a kind.
@@ -52,6 +66,8 @@ pub struct Demands {
     pub environment: BTreeMap<String, String>,
     /// The names that it takes at the top of the report.
     pub reported: Vec<String>,
+    /// What the user is warned of.
+    pub doubts: Vec<Objection>,
 }
 
 /// An instance's parameters, validated and with defaults filled in, and what it asks for.
@@ -79,7 +95,7 @@ pub struct Kind {
     pub verbatim: &'static [&'static str],
     pub prepare: Prepare,
     pub run: fn(&Value, &mut Work) -> Result<(), Failure>,
-    pub results: fn(&Entry) -> Result<Results, Failure>,
+    pub results: fn(&Entry) -> Result<Findings, Failure>,
     pub schema: fn(&mut schemars::SchemaGenerator) -> schemars::Schema,
 }
 

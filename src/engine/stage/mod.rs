@@ -15,7 +15,7 @@ mod work;
 pub use allowance::Allowance;
 pub use context::{Context, Named, Objection, Planned, Surroundings};
 pub use failure::Failure;
-pub use kind::{Demands, Kind, Prepared, Results, StageKind, Style};
+pub use kind::{Demands, Findings, Kind, Prepared, Results, StageKind, Style};
 pub use point::{Point, folder_name, label};
 pub use process::{Supervisor, log_tail, shell};
 pub use recipe::{DeclaredFile, Ingredient, Recipe};

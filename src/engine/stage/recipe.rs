@@ -28,7 +28,7 @@ pub struct Ingredient {
     /// The name under which the stage sees this input: its stage's, or for a numerical stage its kind's.
     pub name: String,
     /// Its values on the gathered axes.
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    #[serde(default, skip_serializing_if = "Point::is_empty")]
     pub gathered: Point,
     /// The hash of its outputs.
     pub content: String,
@@ -47,6 +47,9 @@ pub struct Recipe {
     /// What each probe printed.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub versions: BTreeMap<String, String>,
+    /// Whether a command stops at its first failure.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub strict: bool,
 }
 
 impl Recipe {

@@ -31,6 +31,8 @@ pub struct Work<'a> {
     pub supervisor: &'a Supervisor,
     pub outputs: Staged,
     pub entries: &'a [Arc<Entry>],
+    /// Stored with the outputs, so that every run shows them. Each names a cause and its cure.
+    pub warnings: Vec<String>,
 }
 
 impl<'a> Work<'a> {
@@ -41,5 +43,14 @@ impl<'a> Work<'a> {
     /// The first input with this name.
     pub fn input(&self, name: &str) -> Result<&'a Entry, Failure> {
         Ok(self.inputs().find(|(input, _)| input.name == name).ok_or_else(|| format!("there is no `{name}` input"))?.1)
+    }
+
+    /// Adds warnings about `subject`, each only once.
+    pub fn warn(&mut self, subject: &str, warnings: impl IntoIterator<Item = String>) {
+        for warning in warnings.into_iter().map(|warning| format!("{subject}: {warning}")) {
+            if !self.warnings.contains(&warning) {
+                self.warnings.push(warning);
+            }
+        }
     }
 }

@@ -12,6 +12,9 @@ pub const MANIFEST: &str = ".harness-manifest";
 /// What a command printed. It is kept, but is no part of the entry's content.
 pub const LOG: &str = ".harness-log";
 
+/// The output that holds what a stage warned of, as a JSON list. Reports and later stages do not get it.
+pub const WARNINGS: &str = ".harness-warnings";
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct StoredFile {
     pub size: u64,
@@ -75,5 +78,18 @@ impl Entry {
     pub fn read(&self, name: &str) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
         self.copy_to(name, &mut bytes).map(|()| bytes)
+    }
+
+    /// The names of the outputs that others get.
+    pub fn names(&self) -> impl Iterator<Item = &String> {
+        self.outputs.keys().filter(|name| *name != WARNINGS)
+    }
+
+    pub fn warnings(&self) -> io::Result<Vec<String>> {
+        if self.outputs.contains_key(WARNINGS) {
+            Ok(serde_json::from_slice(&self.read(WARNINGS)?)?)
+        } else {
+            Ok(Vec::new())
+        }
     }
 }

@@ -10,7 +10,7 @@ mod maintenance;
 mod staged;
 
 pub use cache::Store;
-pub use entry::{Entry, LOG, Outputs, content_hash};
+pub use entry::{Entry, LOG, Outputs, WARNINGS, content_hash};
 pub use lease::Lease;
 pub use maintenance::{Holding, collect, holdings};
 pub use staged::Staged;

@@ -24,6 +24,10 @@ impl Scale {
             Self::Log2 => libm::log2(value.abs()),
         }
     }
+
+    pub fn positions(self, values: Vec<f64>) -> Vec<f64> {
+        values.into_iter().map(|value| self.position(value)).collect()
+    }
 }
 
 /// Plotted coordinates are positions.

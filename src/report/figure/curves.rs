@@ -102,7 +102,7 @@ fn names(table: &Table, columns: &[String]) -> Result<(Vec<usize>, Vec<String>),
 }
 
 impl<'a> Curves<'a> {
-    pub fn new(Plotted { panel, rows, marks }: &'a Plotted) -> Result<Self, TableError> {
+    pub fn new(Plotted { panel, rows, marks, .. }: &'a Plotted) -> Result<Self, TableError> {
         let positions = panel.positions(rows)?;
         let dashed_by = Vec::from_iter(panel.dash.clone());
         let (group_of, groups) = names(rows, &panel.group)?;

@@ -3,6 +3,7 @@
 use super::axis::{Axis, Scale};
 use super::frame::{Area, BOTTOM, Drawn, PANEL_WIDTH, TOP, UNIT, framed, write};
 use super::panel::Plotted;
+use super::thinning::snap_to_tiles;
 use plotters::prelude::*;
 use plotters::style::colors::colormaps::{ColorMap, DerivedColorMap, ViridisRGB};
 use plotters::style::text_anchor::HPos;
@@ -24,8 +25,14 @@ fn cells(values: impl Iterator<Item = f64>) -> (Vec<f64>, Vec<f64>) {
     (centres, edges)
 }
 
-pub fn draw(area: &Area, Plotted { panel, rows, .. }: &Plotted) -> Drawn {
-    let positions = panel.positions(rows)?;
+pub fn draw(area: &Area, Plotted { panel, rows, is_thinned, .. }: &Plotted) -> Drawn {
+    let mut positions = panel.positions(rows)?;
+    if *is_thinned {
+        let (mut x, mut y): (Vec<f64>, Vec<f64>) = positions.into_iter().unzip();
+        snap_to_tiles(&mut x);
+        snap_to_tiles(&mut y);
+        positions = x.into_iter().zip(y).collect();
+    }
     let heights: Vec<f64> =
         rows.numbers(panel.z.as_deref().unwrap_or_default())?.into_iter().map(|z| panel.z_scale.position(z)).collect();
     let (xs, x_edges) = cells(positions.iter().map(|point| point.0));

@@ -8,7 +8,9 @@ mod frame;
 mod layout;
 mod map;
 mod panel;
+mod thinning;
 
 pub use formats::{Printed, pdf_and_png};
 pub use layout::draw;
 pub use panel::{Panel, Plotted};
+pub use thinning::thinned;

@@ -3,9 +3,9 @@
 use super::axis::Scale;
 use crate::table::Table;
 use crate::table::TableError;
+use crate::text::AsWritten;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 use std::collections::BTreeMap;
 
 /// One plot: curves of `y` against `x`, or with `z` a map.
@@ -16,10 +16,10 @@ pub struct Panel {
     pub from: Option<String>,
     /// Keeps the rows in which each of these columns has this value, or one of these values.
     #[serde(default, rename = "where")]
-    pub only: BTreeMap<String, Value>,
+    pub only: BTreeMap<String, AsWritten>,
     /// Drops such rows.
     #[serde(default)]
-    pub except: BTreeMap<String, Value>,
+    pub except: BTreeMap<String, AsWritten>,
     /// The column along the horizontal axis.
     pub x: String,
     /// The column along the vertical axis.
@@ -50,6 +50,9 @@ pub struct Panel {
     pub y_label: Option<String>,
     /// Stands above the panel.
     pub title: Option<String>,
+    /// No warning if it is empty, a condition meets no row, or a value is NaN.
+    #[serde(default)]
+    pub optional: bool,
 }
 
 impl Panel {
@@ -70,4 +73,6 @@ pub struct Plotted<'a> {
     pub panel: &'a Panel,
     pub rows: Table,
     pub marks: Option<Table>,
+    /// Whether `rows` are only those that matter of many more.
+    pub is_thinned: bool,
 }

@@ -1,26 +1,32 @@
 //! The `analyse` stage.
 
+mod doubts;
+mod figure;
+mod filter;
+mod gather;
 mod query;
 mod reductions;
+mod source;
 
 use super::results::columns_as_results;
-use super::storage::{get_table, put_table};
+use super::storage::get_table;
 use crate::engine::run::publish::PAGE;
-use crate::engine::stage::{Context, Demands, Failure, Named, Objection, Results, StageKind, Style, Work};
+use crate::engine::stage::{Context, Demands, Failure, Findings, Named, Objection, Results, StageKind, Style, Work};
 use crate::engine::store::Entry;
 use crate::engine::store::files::check_name;
-use crate::report::figure::{self, Panel, Plotted};
-use crate::table::Column;
-use crate::table::Table;
+use doubts::Part;
+use figure::{Figure, put_forms};
+
 use crate::text;
-use query::{Query, filtered, gathered, stage_and_table};
+pub use figure::{FIGURE_FORMS, TABLE_FORMS};
+pub use gather::{Gathered, gather};
+use query::{Query, stage_and_table};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+pub use source::stored_table;
 use std::collections::BTreeMap;
 
 const MAX_PANELS: usize = 24;
-pub const TABLE_FORMS: [&str; 3] = ["parquet", "csv", "tex"];
-pub const FIGURE_FORMS: [&str; 3] = ["svg", "pdf", "png"];
 
 /// Gathers its inputs' tables, with a column for each gathered axis, into the report's tables and figures.
 /// With no parameters, it tabulates each input's summary.
@@ -35,56 +41,30 @@ pub struct Analyse {
     keep: Vec<String>,
 }
 
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct Figure {
-    /// For the report.
-    pub caption: Option<String>,
-    /// Up to three stand side by side.
-    panels: Vec<Panel>,
-}
-
-fn put_forms(work: &mut Work, name: &str, table: &Table) -> Result<(), Failure> {
-    put_table(work, name, table)?;
-    work.outputs.add(&format!("{name}.csv"), table.to_csv().as_bytes())?;
-    Ok(work.outputs.add(&format!("{name}.tex"), table.to_latex().as_bytes())?)
-}
-
-impl Figure {
-    /// Draws it from this stage's `tables`, or else from the inputs'.
-    fn put(&self, work: &mut Work, name: &str, tables: &BTreeMap<&str, Table>) -> Result<(), Failure> {
-        let mut panels = Vec::new();
-        let mut shown = Vec::new();
-        for (number, panel) in (1_usize..).zip(&self.panels) {
-            let mut rows = |from: &str, layer: &str| {
-                let table = filtered(
-                    &tables.get(from).map_or_else(|| gathered(work, from), |table| Ok(table.clone()))?,
-                    &panel.only,
-                    &panel.except,
-                )?;
-                let columns: Vec<String> =
-                    panel.columns().into_iter().filter(|name| layer == "data" || table.has(name)).collect();
-                let labels = [
-                    Column::new("figure_panel", vec![number; table.rows()]),
-                    Column::new("figure_layer", vec![layer; table.rows()]),
-                ];
-                shown.push(table.with_columns(labels.into_iter().chain(table.select(&columns)?.columns())));
-                Ok::<_, Failure>(table)
-            };
-            panels.push(Plotted {
-                panel,
-                rows: rows(panel.from.as_deref().unwrap_or_default(), "data")?,
-                marks: panel.marks.as_ref().map(|from| rows(from, "marks")).transpose()?,
+impl Analyse {
+    fn parts(&self) -> Vec<Part<'_>> {
+        let mut parts = Vec::new();
+        for (name, query) in &self.tables {
+            let columns = query.named_columns().into_iter().map(Into::into).collect();
+            parts.push(Part {
+                path: format!("tables.{name}"),
+                columns,
+                conditions: (!query.optional).then_some(&query.only),
             });
         }
-
-        let svg = figure::draw(&panels)?;
-        let figure::Printed { pdf, png } = figure::pdf_and_png(&svg)?;
-        FIGURE_FORMS
-            .iter()
-            .zip([svg.as_bytes(), &pdf, &png])
-            .try_for_each(|(form, bytes)| work.outputs.add(&format!("{name}.{form}"), bytes))?;
-        put_forms(work, name, &Table::stack(&shown))
+        for (name, figure) in &self.figures {
+            for (k, panel) in figure.panels.iter().enumerate() {
+                let columns =
+                    panel.columns().into_iter().chain(panel.only.keys().chain(panel.except.keys()).cloned()).collect();
+                parts.push(Part {
+                    path: format!("figures.{name}.panels.{k}"),
+                    columns,
+                    conditions: (!panel.optional).then_some(&panel.only),
+                });
+            }
+        }
+        parts.extend(self.keep.iter().map(|_| Part { path: "keep".into(), columns: Vec::new(), conditions: None }));
+        parts
     }
 }
 
@@ -102,6 +82,7 @@ impl StageKind for Analyse {
         if stages.is_empty() {
             return Err(Objection::new("", "there is nothing to analyse: add a stage to `needs`"));
         }
+        let mut doubts = doubts::of_parts(&self.parts(), context);
         if self.tables.is_empty() && self.figures.is_empty() && self.keep.is_empty() {
             self.tables = stages.iter().map(|&stage| (stage.into(), Query::of(stage))).collect();
         }
@@ -159,14 +140,17 @@ impl StageKind for Analyse {
 
         match reported.iter().enumerate().find(|(k, name)| reported[..*k].contains(name)) {
             Some((_, name)) => Err(Objection::new("", format!("two tables, figures or kept files are named `{name}`"))),
-            None => Ok(Demands { reported, seconds: Some(1.0), ..Demands::default() }),
+            None => {
+                doubts.extend(doubts::of_names(&reported));
+                Ok(Demands { reported, doubts, seconds: Some(1.0), ..Demands::default() })
+            }
         }
     }
 
     fn run(self, work: &mut Work) -> Result<(), Failure> {
         let mut tables = BTreeMap::new();
         for (name, query) in &self.tables {
-            let table = query.answer(work).map_err(|failure| failure.about(&format!("table `{name}`")))?;
+            let table = query.answer(work, name).map_err(|failure| failure.about(&format!("table `{name}`")))?;
             put_forms(work, name, &table)?;
             tables.insert(name.as_str(), table);
         }
@@ -182,7 +166,7 @@ impl StageKind for Analyse {
     }
 
     /// The columns of its tables, as `table.column`.
-    fn results(entry: &Entry) -> Result<Results, Failure> {
+    fn results(entry: &Entry) -> Result<Findings, Failure> {
         let names: Vec<&str> = entry
             .outputs
             .keys()
@@ -195,6 +179,6 @@ impl StageKind for Analyse {
                 columns_as_results(&get_table(entry, name)?).map(|(column, value)| (format!("{name}.{column}"), value)),
             );
         }
-        Ok(results)
+        Ok(results.into())
     }
 }

@@ -1,15 +1,16 @@
 //! From the inputs' tables to one table.
 
+use super::filter::{Conditions, filtered};
+use super::gather::{Gathered, gather};
 use super::reductions::{Fit, Least, Zero};
+use super::source::stored_table;
 use crate::engine::stage::Work;
+use crate::engine::stage::label;
 use crate::stages::analyse::Failure;
-use crate::stages::storage::stored_table;
-use crate::table::{Column, Table, TableError};
-use crate::text;
+use crate::table::Reading;
+use crate::table::Table;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
-use std::collections::BTreeMap;
 
 /// Its steps are taken in the order given here.
 #[derive(Default, Serialize, Deserialize, JsonSchema)]
@@ -19,9 +20,9 @@ pub struct Query {
     pub from: Option<String>,
     /// Keeps the rows in which each of these columns has this value, or one of these values.
     #[serde(rename = "where")]
-    only: BTreeMap<String, Value>,
+    pub only: Conditions,
     /// Drops such rows.
-    except: BTreeMap<String, Value>,
+    except: Conditions,
     /// Keeps one row of each group: that in which a column is least.
     least: Option<Least>,
     /// Finds where a column changes sign.
@@ -30,6 +31,8 @@ pub struct Query {
     fit: Option<Fit>,
     /// Keeps these columns, in this order. By default all.
     columns: Vec<String>,
+    /// No warning if it is empty, a condition meets no row, or a reduction meets cells with no number.
+    pub optional: bool,
     /// For the report.
     pub caption: Option<String>,
 }
@@ -38,42 +41,20 @@ pub fn stage_and_table(source: &str) -> (&str, Option<&str>) {
     source.split_once('/').map_or((source, None), |(stage, table)| (stage, Some(table)))
 }
 
-/// A table of every instance of an input, one below the other.
-pub fn gathered(work: &Work, source: &str) -> Result<Table, Failure> {
+/// A table of every instance of an input, one below the other. `wanted` are the columns needed as numbers.
+pub fn gathered(work: &mut Work, source: &str, wanted: &[&str]) -> Result<Table, Failure> {
     let (stage, name) = stage_and_table(source);
     let mut parts = Vec::new();
     for (input, entry) in work.inputs().filter(|(input, _)| input.name == stage) {
-        let table = stored_table(entry, name).map_err(|failure| failure.about(&format!("the input `{stage}`")))?;
-        parts.push(table.at_point(&input.gathered));
+        let subject = format!("the input `{}`", label(stage, &input.gathered));
+        let Reading { table, warnings } =
+            stored_table(entry, name, wanted).map_err(|failure| failure.about(&subject))?;
+        work.warn(&format!("the input `{stage}`"), warnings);
+        parts.push((&input.gathered, table));
     }
-    Ok(Table::stack(&parts))
-}
-
-fn matches(column: &Column, row: usize, wanted: &Value) -> bool {
-    let label = text::label(wanted);
-    let same =
-        column.number(row).map_or_else(|| column.exact(row) == label, |number| text::number(&label) == Some(number));
-    same || wanted.as_array().is_some_and(|choices| choices.iter().any(|choice| matches(column, row, choice)))
-}
-
-pub fn filtered(
-    table: &Table,
-    only: &BTreeMap<String, Value>,
-    except: &BTreeMap<String, Value>,
-) -> Result<Table, TableError> {
-    let matching = |conditions: &BTreeMap<String, Value>| {
-        let tests = conditions
-            .iter()
-            .map(|(name, wanted)| Ok((table.column(name)?, wanted)))
-            .collect::<Result<Vec<_>, TableError>>()?;
-        Ok::<Vec<bool>, TableError>(
-            (0..table.rows()).map(|row| tests.iter().all(|(column, wanted)| matches(column, row, wanted))).collect(),
-        )
-    };
-    let kept = matching(only)?;
-    let dropped = matching(except)?;
-    Ok(table
-        .take(&(0..table.rows()).filter(|&row| kept[row] && (except.is_empty() || !dropped[row])).collect::<Vec<_>>()))
+    let Gathered { table, warnings } = gather(stage, &parts);
+    work.warn("gathering", warnings);
+    Ok(table)
 }
 
 impl Query {
@@ -81,11 +62,47 @@ impl Query {
         Self { from: Some(stage.into()), ..Self::default() }
     }
 
-    pub fn answer(&self, work: &Work) -> Result<Table, Failure> {
-        let table = filtered(&gathered(work, self.from.as_deref().unwrap_or_default())?, &self.only, &self.except)?;
-        let table = self.least.iter().try_fold(table, |table, least| least.apply(&table))?;
-        let table = self.zero.iter().try_fold(table, |table, zero| zero.apply(&table))?;
-        let table = self.fit.iter().try_fold(table, |table, fit| fit.apply(&table))?;
+    /// The columns that its reductions need as numbers.
+    fn numeric_columns(&self) -> Vec<&str> {
+        let least = self.least.iter().map(|least| &least.of);
+        let zero = self.zero.iter().flat_map(|zero| zero.along.iter().chain([&zero.of]));
+        let fit = self.fit.iter().flat_map(|fit| [&fit.x, &fit.y]);
+        least.chain(zero).chain(fit).map(String::as_str).collect()
+    }
+
+    /// Every column that it names.
+    pub fn named_columns(&self) -> Vec<&str> {
+        let groups = [
+            self.least.as_ref().map(|least| &least.by),
+            self.zero.as_ref().map(|zero| &zero.by),
+            self.fit.as_ref().map(|fit| &fit.by),
+        ];
+        let others = groups
+            .into_iter()
+            .flatten()
+            .flatten()
+            .chain(&self.columns)
+            .chain(self.only.keys())
+            .chain(self.except.keys());
+        others.map(String::as_str).chain(self.numeric_columns()).collect()
+    }
+
+    pub fn answer(&self, work: &mut Work, name: &str) -> Result<Table, Failure> {
+        let source = gathered(work, self.from.as_deref().unwrap_or_default(), &self.numeric_columns())?;
+        let mut warnings = Vec::new();
+        let mut table = filtered(&source, &self.only, &self.except, &mut warnings)?;
+        if let Some(least) = &self.least {
+            table = least.apply(&table, &mut warnings)?;
+        }
+        if let Some(zero) = &self.zero {
+            table = zero.apply(&table, &mut warnings)?;
+        }
+        if let Some(fit) = &self.fit {
+            table = fit.apply(&table, &mut warnings)?;
+        }
+        if !self.optional {
+            work.warn(&format!("table `{name}`"), warnings);
+        }
         Ok(if self.columns.is_empty() { table } else { table.select(&self.columns)? })
     }
 }

@@ -9,23 +9,23 @@ use serde::{Deserialize, Serialize};
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Least {
-    /// The column to minimise. Empty cells come last.
-    of: String,
+    /// The column to minimise. Empty cells and NaN never win, and a group that has nothing else is left out.
+    pub of: String,
     /// The columns that define a group.
     #[serde(default)]
-    by: Vec<String>,
+    pub by: Vec<String>,
 }
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Zero {
     /// The column that changes sign.
-    of: String,
+    pub of: String,
     /// The columns to interpolate linearly there. The first orders the rows. They are empty if there is no change.
-    along: Vec<String>,
+    pub along: Vec<String>,
     /// The columns that define a group.
     #[serde(default)]
-    by: Vec<String>,
+    pub by: Vec<String>,
 }
 
 /// |y| = `factor` × |x|^`power`, by least squares on the logarithms. `scatter` is the root mean square of what is left.
@@ -33,12 +33,12 @@ pub struct Zero {
 #[serde(deny_unknown_fields)]
 pub struct Fit {
     /// The column of x.
-    x: String,
+    pub x: String,
     /// The column of y.
-    y: String,
+    pub y: String,
     /// The columns that define a group.
     #[serde(default)]
-    by: Vec<String>,
+    pub by: Vec<String>,
 }
 
 /// The groups, and a table of their names.
@@ -48,11 +48,37 @@ fn grouped(table: &Table, by: &[String]) -> Result<(Vec<Vec<usize>>, Table), Fai
     Ok((groups, names))
 }
 
+/// An empty cell is a stage's way to say that it has no value. NaN is a fault.
+fn report_nan(table: &Table, name: &str, warnings: &mut Vec<String>) -> Result<(), Failure> {
+    let column = table.column(name)?;
+    let count = (0..table.rows()).filter(|&row| column.number(row).is_some_and(f64::is_nan)).count();
+    if count > 0 {
+        warnings.push(format!(
+            "`{name}` is NaN in {count} of {} rows, which are passed over: look at the input",
+            table.rows()
+        ));
+    }
+    Ok(())
+}
+
 impl Least {
-    pub fn apply(&self, table: &Table) -> Result<Table, Failure> {
+    pub fn apply(&self, table: &Table, warnings: &mut Vec<String>) -> Result<Table, Failure> {
         let values = table.numbers(&self.of)?;
-        let least = |rows: Vec<usize>| rows.into_iter().min_by(|&a, &b| values[a].total_cmp(&values[b]));
-        let best = table.take(&table.groups(&self.by)?.into_iter().filter_map(least).collect::<Vec<_>>());
+        let least = |rows: &Vec<usize>| {
+            rows.iter().copied().filter(|&row| !values[row].is_nan()).min_by(|&a, &b| values[a].total_cmp(&values[b]))
+        };
+        let groups = table.groups(&self.by)?;
+        let best = table.take(&groups.iter().filter_map(least).collect::<Vec<_>>());
+        report_nan(table, &self.of, warnings)?;
+        if best.rows() < groups.len() {
+            warnings.push(format!(
+                "`{}` has no number in {} of {} groups, which are left out: look at the input",
+                self.of,
+                groups.len() - best.rows(),
+                groups.len()
+            ));
+        }
+
         // Among values at round-off, another processor may pick another row.
         let loosened = |column: Column| {
             let is_fixed = column.name() == self.of || self.by.iter().any(|name| name == column.name());
@@ -63,11 +89,14 @@ impl Least {
 }
 
 impl Zero {
-    pub fn apply(&self, table: &Table) -> Result<Table, Failure> {
+    pub fn apply(&self, table: &Table, warnings: &mut Vec<String>) -> Result<Table, Failure> {
         let (mut groups, names) = grouped(table, &self.by)?;
         let values = table.numbers(&self.of)?;
         let order = table.numbers(self.along.first().ok_or("`along` names no column")?)?;
+        report_nan(table, &self.of, warnings)?;
+        report_nan(table, &self.along[0], warnings)?;
         for rows in groups.iter_mut() {
+            rows.retain(|&row| !order[row].is_nan());
             rows.sort_by(|&a, &b| order[a].total_cmp(&order[b]));
         }
 
@@ -86,7 +115,7 @@ impl Zero {
 }
 
 impl Fit {
-    pub fn apply(&self, table: &Table) -> Result<Table, Failure> {
+    pub fn apply(&self, table: &Table, warnings: &mut Vec<String>) -> Result<Table, Failure> {
         let (groups, names) = grouped(table, &self.by)?;
         let x = table.numbers(&self.x)?;
         let y = table.numbers(&self.y)?;
@@ -101,6 +130,15 @@ impl Fit {
                 .map(|value| Some(value).filter(|value| value.is_finite()))
         };
         let fits: Vec<_> = groups.iter().map(fit).collect();
+        let failed = fits.iter().filter(|fit| fit[0].is_none()).count();
+        if failed > 0 {
+            let cause = "a value is empty, zero or not finite, or all have one x";
+            warnings.push(format!(
+                "{failed} of {} fits have no result, since {cause}: drop such rows with `except`",
+                fits.len()
+            ));
+        }
+
         let columns = [
             ("power", Tolerance::new(0.0, 1e-3)),
             ("factor", Tolerance::new(1e-2, 0.0)),

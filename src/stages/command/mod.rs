@@ -2,7 +2,7 @@
 
 use crate::engine::document::units::Seconds;
 use crate::engine::stage::{
-    Context, Demands, Failure, Named, Objection, Results, StageKind, Style, Work, folder_name, log_tail, shell,
+    Context, Demands, Failure, Findings, Named, Objection, StageKind, Style, Work, folder_name, log_tail, shell,
 };
 use crate::engine::store::files::{self, At, copy_hashed, names_in};
 use crate::engine::store::{Entry, LOG};
@@ -80,7 +80,7 @@ fn furnish(work: &Work, folder: &Path) -> Result<(), Failure> {
                 (!input.gathered.is_empty()).then(|| format!("{number:0digits$}-{}", folder_name(&input.gathered))),
             );
             fs::create_dir_all(&place).at(&place)?;
-            for name in entry.outputs.keys() {
+            for name in entry.names() {
                 // Modes are not stored, and one stage may build a program for the next.
                 let copy = files::create(&place.join(name))?;
                 copy.set_permissions(PermissionsExt::from_mode(0o755)).and_then(|()| entry.copy_to(name, &copy))?;
@@ -167,7 +167,7 @@ impl StageKind for Command {
         outcome.map_err(|cause| Failure { cause, log: log_tail(&log_path) })
     }
 
-    fn results(entry: &Entry) -> Result<Results, Failure> {
+    fn results(entry: &Entry) -> Result<Findings, Failure> {
         command_results(entry)
     }
 }

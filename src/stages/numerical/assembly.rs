@@ -3,7 +3,7 @@
 use super::basis::{Basis, Discretised};
 use super::code::CODE;
 use crate::deform::{self, Solver};
-use crate::engine::stage::{Context, Demands, Failure, Named, Objection, Results, StageKind, Style, Work};
+use crate::engine::stage::{Context, Demands, Failure, Findings, Named, Objection, StageKind, Style, Work};
 use crate::engine::store::Entry;
 use crate::spectral::matrix::{columns, flatten, norm};
 use crate::stages::results::summary_results;
@@ -74,7 +74,7 @@ impl StageKind for Assembly {
         )
     }
 
-    fn results(entry: &Entry) -> Result<Results, Failure> {
+    fn results(entry: &Entry) -> Result<Findings, Failure> {
         summary_results(entry)
     }
 }

@@ -3,7 +3,7 @@
 use super::code::CODE;
 use super::instructions::instructions;
 use crate::deform::{Basis, Discretisation, Equation, Problem, Target};
-use crate::engine::stage::{Context, Demands, Failure, Named, Objection, Results, StageKind, Style, Work};
+use crate::engine::stage::{Context, Demands, Failure, Findings, Named, Objection, StageKind, Style, Work};
 use crate::engine::store::Entry;
 use crate::formula::{Formula, Symmetry};
 use crate::geometry::{self, Exterior, Function, Gluing, Hole, Interior, Shell, SpinComponents, Weight};
@@ -260,7 +260,7 @@ impl StageKind for Background {
         put_settings(work, &self)
     }
 
-    fn results(entry: &Entry) -> Result<Results, Failure> {
+    fn results(entry: &Entry) -> Result<Findings, Failure> {
         summary_results(entry)
     }
 }

@@ -5,7 +5,7 @@ use super::code::CODE;
 use super::instructions::instructions;
 use super::radius::Radius;
 use crate::deform::{self, Discretisation, Free, MAX_ANGULAR, MAX_RADIAL, Polynomials, Problem, RadialRule, Solver};
-use crate::engine::stage::{Context, Demands, Failure, Named, Objection, Results, StageKind, Style, Work};
+use crate::engine::stage::{Context, Demands, Failure, Findings, Named, Objection, StageKind, Style, Work};
 use crate::engine::store::Entry;
 use crate::formula::Symmetry;
 use crate::geometry::{self, Function, WeightTerms};
@@ -244,7 +244,7 @@ impl StageKind for Basis {
         put_settings(work, &self)
     }
 
-    fn results(entry: &Entry) -> Result<Results, Failure> {
+    fn results(entry: &Entry) -> Result<Findings, Failure> {
         summary_results(entry)
     }
 }

@@ -7,7 +7,7 @@ use super::code::CODE;
 use super::diagnostics::{self, Slice};
 use super::solve::Solve;
 use crate::deform::{Iteration, Method, Solver, Verdict, iterate, refine};
-use crate::engine::stage::{Context, Demands, Failure, Named, Objection, Results, StageKind, Style, Work};
+use crate::engine::stage::{Context, Demands, Failure, Findings, Named, Objection, StageKind, Style, Work};
 use crate::engine::store::Entry;
 use crate::export::solution_table;
 use crate::formula::Symmetry;
@@ -213,7 +213,7 @@ impl StageKind for Iterate {
         Ok(())
     }
 
-    fn results(entry: &Entry) -> Result<Results, Failure> {
+    fn results(entry: &Entry) -> Result<Findings, Failure> {
         summary_results(entry)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::background::Background;
 use super::code::CODE;
-use crate::engine::stage::{Context, Demands, Failure, Named, Objection, Results, StageKind, Style, Work};
+use crate::engine::stage::{Context, Demands, Failure, Findings, Named, Objection, StageKind, Style, Work};
 use crate::engine::store::Entry;
 use crate::spectral::{Complex64, Radii, optimal_radii};
 use crate::stages::results::summary_results;
@@ -91,7 +91,7 @@ impl StageKind for Radius {
         put_table(work, "orders", &Table::stack(&orders))
     }
 
-    fn results(entry: &Entry) -> Result<Results, Failure> {
+    fn results(entry: &Entry) -> Result<Findings, Failure> {
         summary_results(entry)
     }
 }

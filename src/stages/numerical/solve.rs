@@ -5,7 +5,7 @@ use super::background::Background;
 use super::basis::{Basis, Discretised};
 use super::code::CODE;
 use crate::deform::{Blocks, Inverse, Solver, Target, seed_error};
-use crate::engine::stage::{Context, Demands, Failure, Named, Objection, Results, StageKind, Style, Work};
+use crate::engine::stage::{Context, Demands, Failure, Findings, Named, Objection, StageKind, Style, Work};
 use crate::engine::store::Entry;
 use crate::spectral::matrix::{largest, norm};
 use crate::stages::results::summary_results;
@@ -149,7 +149,7 @@ impl StageKind for Solve {
         put_settings(work, &self)
     }
 
-    fn results(entry: &Entry) -> Result<Results, Failure> {
+    fn results(entry: &Entry) -> Result<Findings, Failure> {
         summary_results(entry)
     }
 }
