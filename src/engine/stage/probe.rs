@@ -1,0 +1,27 @@
+//! `version` lines.
+
+use super::failure::Failure;
+use super::process::{Supervisor, log_tail, shell};
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::time::Duration;
+
+/// What a version line prints in the experiment's folder, given the command's variables.
+pub fn probe(
+    line: &str,
+    folder: &Path,
+    environment: &BTreeMap<String, String>,
+    supervisor: &Supervisor,
+) -> Result<String, Failure> {
+    let output = tempfile::NamedTempFile::new()?;
+    let stream = || output.as_file().try_clone();
+    let mut command = shell(line);
+    command.current_dir(folder).envs(environment).stdout(stream()?).stderr(stream()?);
+    let status = supervisor.run(command, Some(Duration::from_secs(60)), drop)?;
+    let printed = log_tail(output.path()).trim().to_owned();
+    if status.is_some_and(|status| status.success()) {
+        Ok(printed)
+    } else {
+        Err(format!("the version line `{line}` failed: {printed}").into())
+    }
+}
