@@ -18,6 +18,7 @@ const SHARED: Scope = Scope {
         "engine/stage/work.rs",
         "engine/store/entry.rs",
         "engine/store/files.rs",
+        "engine/store/names.rs",
         "engine/store/staged.rs",
         "text.rs",
     ],

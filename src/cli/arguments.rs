@@ -5,8 +5,8 @@ use crate::engine::Error;
 use crate::engine::archive::MAX_SIZE;
 use crate::engine::document::Source;
 use crate::engine::document::units::{Bytes, Seconds};
-use crate::engine::plan::Plan;
-use crate::engine::store::Store;
+use crate::engine::plan::{Plan, Shelf};
+use crate::engine::store::{Stamps, Store};
 use crate::export::Lapse;
 use crate::stages::KINDS;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -125,7 +125,12 @@ pub struct Input {
 
 impl Input {
     pub fn plan(&self) -> Result<Plan, Error> {
-        let plan = Plan::new(Source::read(&self.file, &self.set)?, KINDS)?;
+        self.plan_with(&Stamps::default())
+    }
+
+    /// `stamps` spares hashing large declared files again.
+    pub fn plan_with(&self, stamps: &Stamps) -> Result<Plan, Error> {
+        let plan = Plan::new(Source::read(&self.file, &self.set)?, KINDS, &Shelf::Disk(stamps))?;
         warn(&plan.source, &plan.warnings);
         Ok(plan)
     }
@@ -315,7 +320,7 @@ pub struct ExportFlags {
 
 #[derive(Args)]
 pub struct Archive {
-    /// The archive
+    /// The archive, or the folder that it was unpacked to
     #[arg(value_name = "X.zip")]
     pub archive: PathBuf,
     /// The most that it may unpack to

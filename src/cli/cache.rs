@@ -20,7 +20,8 @@ pub fn attend(action: CacheAction, store: &Store) -> Result<(), Error> {
     match action {
         CacheAction::Size => print(tame(&format!("{}: {}", store.root.display(), total(&holdings(store))))),
         CacheAction::Check => {
-            let (intact, damaged): (Vec<_>, Vec<_>) = holdings(store).into_iter().partition(Holding::is_intact);
+            let (intact, damaged): (Vec<_>, Vec<_>) =
+                holdings(store).into_iter().partition(|holding| holding.is_intact(store));
             print(format!(
                 "{}intact: {}\n",
                 damaged.iter().map(|holding| format!("damaged: {}\n", holding.key)).collect::<String>(),

@@ -2,11 +2,9 @@
 
 use super::output::{print, tame, tell};
 use crate::engine::Error;
-use crate::engine::document::{Source, units};
-use crate::engine::plan::Plan;
+use crate::engine::document::{Source, parse, units};
 use crate::engine::run::{History, Status, changes_between};
 use crate::engine::store::Store;
-use crate::stages::KINDS;
 use crate::table::Table;
 use crate::text;
 use std::path::Path;
@@ -16,7 +14,11 @@ fn named(word: &str, store: &Store) -> Result<String, Error> {
     let known = History::experiments(store);
     match Path::new(word) {
         _ if known.iter().any(|name| name == word) => Ok(word.into()),
-        path if path.is_file() => Ok(Plan::new(Source::read(path, &[])?, KINDS)?.experiment.name),
+        path if path.is_file() => {
+            let source = Source::read(path, &[])?;
+            let name = parse(&source.text, source.dialect).and_then(|root| root.field("name").parse());
+            name.map_err(|flaw| source.error(flaw))
+        }
         _ => Err(Error::Input(format!(
             "{}: {}",
             store.root.display(),

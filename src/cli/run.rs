@@ -10,9 +10,11 @@ use crate::engine::execute::slurm::Slurm;
 use crate::engine::execute::{Executor, Local};
 use crate::engine::plan::Plan;
 use crate::engine::run::publish::{self, Content, Folder, PAGE};
+use crate::engine::run::synchronise;
 use crate::engine::run::{History, Options, Record, State, admit, explain, instance_warnings, schedule, survey};
 use crate::engine::stage::{Allowance, Supervisor};
 use crate::engine::store::Lease;
+use crate::engine::store::Stamps;
 use crate::engine::{Error, archive};
 use crate::stages::page;
 use serde_json::json;
@@ -77,8 +79,8 @@ fn executor<'a>(
 }
 
 pub fn explain(flags: &RunFlags) -> Result<(), Error> {
-    let plan = flags.input.plan()?;
     let store = flags.cache.store();
+    let plan = flags.input.plan_with(&Stamps::reading(&store.root))?;
     let survey = survey(&plan, &store, &options(flags, &plan))?;
     let states = &survey.states;
     let causes = explain::causes(&plan, &survey, &History::of(&store, &plan.experiment.name));
@@ -99,10 +101,10 @@ pub fn explain(flags: &RunFlags) -> Result<(), Error> {
     print(tame(&format!("{}{}: {}", lines.collect::<String>(), plan.experiment.name, tally(states))))
 }
 
-fn write_report(root: &Path, plan: &Plan, states: &[State]) -> Result<Folder, Error> {
+fn write_report(root: &Path, plan: &Plan, states: &[State], stamps: &Stamps) -> Result<Folder, Error> {
     let mut report = publish::outputs(plan, states);
     report.insert(PAGE.into(), Content::Bytes(page::render(plan, states)?.into()));
-    publish::synchronise(root, &report)?;
+    synchronise(root, &report, stamps)?;
     Ok(report)
 }
 
@@ -111,7 +113,7 @@ pub fn run(flags: &RunFlags, zip: Option<&Path>) -> Result<(), Error> {
     if flags.dry_run {
         return explain(flags);
     }
-    let plan = flags.input.plan()?;
+    let plan = flags.input.plan_with(&Stamps::writing(&flags.cache.store().root))?;
     if let Some(zip) = zip {
         check_apart(zip, plan.paths())?;
     }
@@ -125,10 +127,11 @@ pub fn run(flags: &RunFlags, zip: Option<&Path>) -> Result<(), Error> {
         schedule::run(&plan, &options, &mut *executor, &supervisor, &mut Progress::new(&plan))
     });
 
-    let report = states.as_ref().map_err(Clone::clone).and_then(|states| write_report(&root, &plan, states));
+    let report =
+        states.as_ref().map_err(Clone::clone).and_then(|states| write_report(&root, &plan, states, &lease.stamps()));
     if matches!(report, Err(Error::Failed(_))) {
         // What an earlier run left must not pass for this one's.
-        let _ = publish::synchronise(&root, &Folder::new());
+        let _ = synchronise(&root, &Folder::new(), &lease.stamps());
     }
     let states = states?;
     let warnings = instance_warnings(&plan, &states);
@@ -167,6 +170,9 @@ pub fn run(flags: &RunFlags, zip: Option<&Path>) -> Result<(), Error> {
         }
         if let Some(zip) = zip.filter(|_| outcome == "ok") {
             text += &format!("archive: {}\n", zip.display());
+            if plan.experiment.valid_date().is_none() {
+                text += "It is dated today. With a `date` in the file, it has the same bytes on any day.\n";
+            }
         }
         print(tame(&text))?;
     }

@@ -109,6 +109,8 @@ impl Sandbox {
 
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
         std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        // Large files in the cache are read-only.
+        let _ = std::fs::remove_file(self.path(name));
         std::fs::write(self.path(name), content).unwrap();
     }
 

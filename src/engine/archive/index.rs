@@ -2,6 +2,7 @@
 
 use crate::engine::run::Build;
 use crate::engine::stage::{Point, Recipe};
+use crate::engine::store::names::link_target;
 use crate::engine::store::{Outputs, files};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
@@ -15,7 +16,7 @@ pub const INDEX: &str = "harness.json";
 pub struct Index {
     pub format: u32,
     pub name: String,
-    /// The file's name in `experiment/`.
+    /// The file's path in `experiment/`.
     pub experiment: String,
     pub overrides: Vec<String>,
     pub build: Build,
@@ -35,6 +36,11 @@ pub struct Archived {
     pub outputs: Outputs,
 }
 
+/// A declared file's path in `experiment/`, given the experiment file's or its folder's. `None` if it lies outside.
+pub fn declared_place(experiment: &str, name: &str) -> Option<String> {
+    link_target(experiment, name).filter(|place| files::check_relative(place).is_ok())
+}
+
 pub fn read_index(path: &Path) -> Result<Index, String> {
     let value: serde_json::Value = serde_json::from_slice(&std::fs::read(path).map_err(|error| error.to_string())?)
         .map_err(|error| error.to_string())?;
@@ -46,13 +52,14 @@ pub fn read_index(path: &Path) -> Result<Index, String> {
     }
 
     let index: Index = serde_json::from_value(value).map_err(|error| error.to_string())?;
-    let names = index
-        .instances
-        .iter()
-        .flat_map(|archived| archived.outputs.keys().chain(archived.recipe.files.keys()).chain([&archived.key]));
-    names
+    let stored = index.instances.iter().flat_map(|archived| archived.outputs.keys().chain([&archived.key]));
+    stored
         .chain([&index.experiment])
         .try_for_each(|name| files::check_relative(name))
         .map_err(|error| error.to_string())?;
-    Ok(index)
+    let mut declared = index.instances.iter().flat_map(|archived| archived.recipe.files.keys());
+    match declared.find(|name| declared_place(&index.experiment, name).is_none()) {
+        Some(name) => Err(files::BadName::Escapes(name.clone()).to_string()),
+        None => Ok(index),
+    }
 }

@@ -8,12 +8,13 @@ mod index;
 mod recompute;
 mod restore;
 mod ro_crate;
+mod unpack;
 mod verify;
 mod write;
 
-pub use bag::MAX_SIZE;
 pub use recompute::{Agreement, recompute};
 pub use restore::{FOREIGN_MARK, restore};
+pub use unpack::MAX_SIZE;
 pub use verify::Opened;
 
 pub use write::write;

@@ -9,7 +9,7 @@ use crate::engine::run::schedule::{self, Observer};
 use crate::engine::run::{Build, COMMANDS_NOT_ALLOWED, Options, State};
 use crate::engine::stage::Failure;
 use crate::engine::stage::{Allowance, Style, Supervisor, Task};
-use crate::engine::store::{Entry, Lease, Store};
+use crate::engine::store::{Entry, Lease, Store, WARNINGS};
 use crate::table::Deviation;
 use crate::table::{ENDINGS, Json, compare_json};
 use crate::table::{Table, compare};
@@ -87,6 +87,7 @@ impl Comparison<'_> {
             folder: plan.source.folder(),
             force: false,
             time_limit: None,
+            memory: None,
         };
 
         Some(
@@ -110,8 +111,14 @@ impl Comparison<'_> {
         let style = self.opened.plan.stage_of(index).kind.style;
         let redrawn = std::cell::OnceCell::new();
         let same_code = self.opened.plan.stage_of(index).kind.code == self.opened.index.instances[index].recipe.code;
-        let file = |name: &String| match (stored.outputs.get(name), fresh.outputs.get(name)) {
-            (a, b) if a == b => Agreement::Identical,
+        // Format 1 knows no modes, and holds a link as the file that it leads to.
+        let had_forms = self.opened.index.format > 1;
+        let fresh_file = |name: &String| {
+            if had_forms { fresh.outputs.get(name) } else { fresh.outputs.get(&fresh.resolve(name).ok()?) }
+        };
+        let file = |name: &String| match (stored.outputs.get(name), fresh_file(name)) {
+            (Some(a), Some(b)) if a.hash == b.hash && (a.form == b.form || !had_forms) => Agreement::Identical,
+            _ if name == WARNINGS => Agreement::Within(0.0, "the warnings differ".into()),
             (None, _) if !same_code => Agreement::Within(0.0, "this release adds it".into()),
             (None, _) | (_, None) => Agreement::Different("only one side has it".into()),
             _ if ENDINGS.iter().any(|ending| name.ends_with(&format!(".{ending}")))

@@ -3,6 +3,7 @@
 use super::verify::Opened;
 use crate::engine::error::Error;
 use crate::engine::run::publish::{self, Content, PAGE};
+use crate::engine::run::synchronise;
 use crate::engine::stage::Style;
 use crate::engine::store::files::{self, At, names_in};
 use crate::engine::store::{Lease, Staged, Store};
@@ -22,7 +23,7 @@ pub fn restore(opened: &Opened, folder: &Path, cache: Option<&Path>, allow_comma
     fs::create_dir_all(folder).at(folder)?;
     if !allow_commands && opened.plan.stages.iter().any(|stage| stage.kind.style == Style::External) {
         files::write_atomically(
-            &folder.join(FOREIGN_MARK),
+            &folder.join(&opened.index.experiment).with_file_name(FOREIGN_MARK),
             b"This experiment came from an archive. Delete this file to trust its commands.\n",
         )?;
     }
@@ -45,11 +46,13 @@ pub fn restore(opened: &Opened, folder: &Path, cache: Option<&Path>, allow_comma
 
     for entry in opened.index.instances.iter().map(|archived| opened.entry(archived)) {
         let mut staged = Staged::new(lease.scratch()?);
-        entry.outputs.keys().try_for_each(|name| staged.add(name, fs::File::open(entry.folder.join(name))?))?;
+        for name in entry.outputs.keys() {
+            staged.add_output(name, &entry, name)?;
+        }
         lease.commit(&entry.key, staged, false)?;
     }
     let mut report = publish::outputs(&opened.plan, &opened.states);
     report.insert(PAGE.into(), Content::Bytes(fs::read(opened.path("report").join(PAGE))?));
-    publish::synchronise(&folder.join("reports").join(&opened.plan.experiment.name), &report)?;
+    synchronise(&folder.join("reports").join(&opened.plan.experiment.name), &report, &lease.stamps())?;
     Ok(command)
 }

@@ -1,6 +1,7 @@
-//! The archive's description in RO-Crate 1.1.
+//! The archive's description in RO-Crate 1.3.
 
 use super::index::Index;
+use crate::engine::document::units::{now, timestamp};
 use crate::engine::plan::{Author, Experiment};
 use crate::engine::run::publish::Folder;
 use crate::text::percent_encoded;
@@ -40,6 +41,12 @@ fn person(number: usize, author: &Author) -> Vec<Value> {
     entities
 }
 
+/// In UTC. `SOURCE_DATE_EPOCH` stands in for the clock, as in reproducible builds.
+fn today() -> String {
+    let given = std::env::var("SOURCE_DATE_EPOCH").ok().and_then(|text| text.parse().ok());
+    timestamp(given.unwrap_or_else(now)).split(' ').take(1).collect()
+}
+
 pub fn metadata(experiment: &Experiment, index: &Index, payload: &Folder) -> Value {
     let link = |name: &String| json!({"@id": percent_encoded(name)});
     let below = |folder: &str| payload.keys().filter(|name| name.starts_with(folder)).map(link).collect::<Vec<_>>();
@@ -57,10 +64,7 @@ pub fn metadata(experiment: &Experiment, index: &Index, payload: &Folder) -> Val
         "mentions": {"@id": "#run"},
     });
 
-    // The clock would make each archive differ, so the date is the author's to give.
-    if let Some(date) = &experiment.date {
-        root["datePublished"] = date.as_str().into();
-    }
+    root["datePublished"] = experiment.valid_date().map_or_else(today, Into::into).into();
     let licence = experiment.license.as_ref().map(|name| {
         let id = if name.contains("://") {
             name.clone()
@@ -74,13 +78,35 @@ pub fn metadata(experiment: &Experiment, index: &Index, payload: &Folder) -> Val
     });
 
     let build = &index.build;
-    let specification = "https://w3id.org/ro/crate/1.1";
+    let specification = "https://w3id.org/ro/crate/1.3";
     let fixed = [
         json!({"@id": FILE, "@type": "CreativeWork", "conformsTo": {"@id": specification}, "about": {"@id": "./"}}),
         root,
-        json!({"@id": "#harness", "@type": "SoftwareApplication", "name": "harness", "version": build.version, "description": format!("Commit {}, built by {} for {}.", build.commit, build.compiler, build.target)}),
-        json!({"@id": "#run", "@type": "CreateAction", "name": format!("harness run {}", index.experiment), "instrument": {"@id": "#harness"}, "object": below("experiment/"), "result": below("report/")}),
+        json!({
+            "@id": "#harness",
+            "@type": "SoftwareApplication",
+            "name": "harness",
+            "version": build.version,
+            "description": format!("Commit {}, built by {} for {}.", build.commit, build.compiler, build.target),
+        }),
+        json!({
+            "@id": "#run",
+            "@type": "CreateAction",
+            "name": format!("harness run {}", index.experiment),
+            "instrument": {"@id": "#harness"},
+            "object": below("experiment/"),
+            "result": below("report/"),
+        }),
     ];
-    let files = payload.iter().map(|(name, content)| json!({"@id": percent_encoded(name), "@type": "File", "name": name, "encodingFormat": media_type(name), "contentSize": content.size().to_string()}));
-    json!({"@context": format!("{specification}/context"), "@graph": fixed.into_iter().chain(people.concat()).chain(licence).chain(files).collect::<Vec<_>>()})
+    let files = payload.iter().map(|(name, content)| {
+        json!({
+            "@id": percent_encoded(name),
+            "@type": "File",
+            "name": name,
+            "encodingFormat": media_type(name),
+            "contentSize": content.size().to_string(),
+        })
+    });
+    let graph: Vec<Value> = fixed.into_iter().chain(people.concat()).chain(licence).chain(files).collect();
+    json!({"@context": format!("{specification}/context"), "@graph": graph})
 }

@@ -1,17 +1,16 @@
 //! Opening an archive, and checking that it is whole and agrees with itself.
 
-use super::index::{Archived, INDEX, Index, read_index};
-use super::{bag, ro_crate};
+use super::index::{Archived, INDEX, Index, declared_place, read_index};
+use super::{bag, ro_crate, unpack};
 use crate::engine::document::{Dialect, Source};
 use crate::engine::error::Error;
-use crate::engine::plan::Plan;
+use crate::engine::plan::{Plan, Shelf};
 use crate::engine::run::State;
 use crate::engine::run::publish::{self, PAGE};
 use crate::engine::stage::{Kind, Recipe, label};
-use crate::engine::store::files::{At, hash_file};
+use crate::engine::store::files::{self, hash_file};
 use crate::engine::store::{Entry, content_hash};
-use std::collections::BTreeMap;
-use std::os::unix::fs::PermissionsExt;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -30,7 +29,7 @@ impl Opened {
     /// Checks every hash and derives every key. The inner error lists all that is wrong. It runs nothing.
     pub fn check(path: &Path, max_size: u64, kinds: &'static [Kind]) -> Result<Result<Self, Vec<String>>, Error> {
         let folder = tempfile::tempdir()?;
-        let found = bag::unpack(path, folder.path(), max_size)?;
+        let found = unpack::unpack(path, folder.path(), max_size)?;
         let problems = bag::check(folder.path(), &found);
         let data = folder.path().join("data");
         if !problems.is_empty() {
@@ -42,19 +41,17 @@ impl Opened {
         let in_archive = |error: Error| {
             Error::Input(error.to_string().replace(&*folder.path().to_string_lossy(), &path.to_string_lossy()))
         };
-        for (name, _) in index
-            .instances
-            .iter()
-            .flat_map(|archived| &archived.recipe.files)
-            .filter(|(name, file)| file.executable && found.contains_key(&format!("data/experiment/{name}")))
-        {
-            let path = data.join("experiment").join(name);
-            std::fs::set_permissions(&path, PermissionsExt::from_mode(0o755)).at(&path)?;
+        let mut listed = BTreeSet::new();
+        for (name, file) in index.instances.iter().flat_map(|archived| &archived.recipe.files) {
+            let place = data.join("experiment").join(declared_place(&index.experiment, name).unwrap_or_default());
+            if listed.insert(name.clone()) && file.executable && place.is_file() {
+                files::make_executable(&place)?;
+            }
         }
 
         let dialect = if index.format == 1 { Dialect::Format1 } else { Dialect::Current };
         let plan = Source::read(&data.join("experiment").join(&index.experiment), &index.overrides)
-            .and_then(|source| Plan::new(Source { dialect, ..source }, kinds))
+            .and_then(|source| Plan::new(Source { dialect, ..source }, kinds, &Shelf::Listed(&listed)))
             .map_err(in_archive)?;
         let payload = found.keys().filter_map(|name| name.strip_prefix("data/")).map(Into::into).collect();
         let mut opened = Self { folder, index, payload, plan, states: Vec::new() };
@@ -149,7 +146,8 @@ impl Opened {
             }
         }
 
-        let declared = self.plan.files.keys().chain([&self.index.experiment]).map(|name| format!("experiment/{name}"));
+        let declared = self.plan.files.keys().filter_map(|name| declared_place(&self.index.experiment, name));
+        let declared = declared.chain([self.index.experiment.clone()]).map(|place| format!("experiment/{place}"));
         let fixed = [INDEX, ro_crate::FILE, "Cargo.lock", &format!("report/{PAGE}")].map(String::from);
         let known: std::collections::HashSet<String> =
             expected.iter().map(|file| file.0.clone()).chain(declared).chain(fixed.clone()).collect();

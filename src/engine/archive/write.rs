@@ -1,12 +1,13 @@
 //! Packing a finished run.
 
-use super::index::{Archived, FORMAT, INDEX, Index};
+use super::index::{Archived, FORMAT, INDEX, Index, declared_place};
 use super::{bag, ro_crate};
 use crate::engine::error::Error;
 use crate::engine::plan::Plan;
 use crate::engine::run::publish::{Content, Folder};
 use crate::engine::run::{Build, LOCK_FILE, State};
-use crate::engine::store::files::{At, hash};
+use crate::engine::stage::nesting;
+use crate::engine::store::files::At;
 use std::path::Path;
 /// Writes the archive of a run in which every instance succeeded.
 pub fn write(path: &Path, plan: &Plan, states: &[State], report: &Folder) -> Result<(), Error> {
@@ -34,20 +35,19 @@ pub fn write(path: &Path, plan: &Plan, states: &[State], report: &Folder) -> Res
         });
     }
 
+    let nest = nesting(plan.files.keys());
     for (name, declared) in &plan.files {
         let source = plan.source.folder().join(name);
-        let bytes = std::fs::read(&source).at(&source)?;
-        if hash(&bytes) != declared.hash {
-            return Err(Error::Failed(format!("{} changed during the run: archive again", source.display())));
-        }
-        payload.insert(format!("experiment/{name}"), Content::Bytes(bytes));
+        let size = source.metadata().at(&source)?.len();
+        let place = declared_place(&nest, name).unwrap_or_default();
+        payload.insert(format!("experiment/{place}"), Content::File(source, size, declared.hash.clone()));
     }
 
     // Named after the experiment, so that renaming the file leaves the archive as it was.
     let name = plan.experiment.name.clone();
     let overrides = plan.source.overrides.clone();
     let mut names = (0..).map(|taken| format!("{name}{}.yaml", "_".repeat(taken)));
-    let experiment = names.find(|name| !plan.files.contains_key(name)).unwrap_or_default();
+    let experiment = nest + &names.find(|name| !plan.files.contains_key(name)).unwrap_or_default();
     payload.insert(format!("experiment/{experiment}"), Content::Bytes(plan.source.bytes.clone()));
     payload.insert("Cargo.lock".into(), Content::Bytes(LOCK_FILE.into()));
     let index = Index { format: FORMAT, name, experiment, overrides, build: Build::current(), instances };

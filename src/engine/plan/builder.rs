@@ -1,6 +1,7 @@
 //! From an experiment file to a validated graph of instances.
 
 use super::claims::{Applying, applying};
+use super::declared::{Finder, Shelf};
 use super::experiment::Experiment;
 use super::instances::{Instance, Plan, Stage};
 use super::order::order;
@@ -13,11 +14,11 @@ use super::sweep::{Axes, Expansion, Join};
 use super::warning::{STRICT, Warnings};
 use crate::engine::document::{Dialect, Flaw, Node, Place, Source, parse};
 use crate::engine::error::Error;
-use crate::engine::stage::{Context, DeclaredFile, Kind, Objection, Point, Prepared, Style, folder_name, label};
+use crate::engine::stage::{Context, Kind, Objection, Point, Prepared, Style, folder_name, label};
 use crate::engine::store::files;
 use crate::text;
 use std::cell::RefCell;
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 /// The most values in all instances' parameters and inputs together.
 const MAX_TOTAL_WEIGHT: usize = 20_000_000;
@@ -26,6 +27,9 @@ struct Builder<'a> {
     params: &'a Params,
     used: &'a RefCell<BTreeSet<String>>,
     axes: Axes,
+    finder: Finder<'a>,
+    /// The files that each pattern stands for.
+    expanded: HashMap<String, BTreeSet<String>>,
     warnings: Warnings,
     weight: usize,
     /// The names taken at the top of the report.
@@ -42,6 +46,25 @@ impl Builder<'_> {
         } else {
             Ok(())
         }
+    }
+
+    /// Replaces an instance's patterns by the files that they stand for, and hashes those.
+    fn declare_files(&mut self, plan: &mut Plan, instance: &mut Instance, node: &Node) -> Result<(), Flaw> {
+        for (k, pattern) in std::mem::take(&mut instance.demands.files).into_iter().enumerate() {
+            let refusal = |error| {
+                node.place_of(&format!("with.files.{k}")).flaw(format!("cannot read the declared file: {error}"))
+            };
+            if !self.expanded.contains_key(&pattern) {
+                let names = self.finder.expand(&pattern).map_err(refusal)?;
+                for name in &names {
+                    plan.files.insert(name.clone(), self.finder.read(name).map_err(refusal)?);
+                }
+                self.expanded.insert(pattern.clone(), names);
+            }
+            self.spend(self.expanded[&pattern].len(), node.place)?;
+            instance.demands.files.extend(self.expanded[&pattern].iter().cloned());
+        }
+        Ok(())
     }
 
     fn add_stage(
@@ -95,18 +118,7 @@ impl Builder<'_> {
                 instance.folder += &instance.point.mark();
             }
 
-            for (k, file) in instance.demands.files.iter().enumerate() {
-                if !plan.files.contains_key(file) {
-                    let declared = DeclaredFile::read(&plan.source.folder().join(file));
-                    plan.files.insert(
-                        file.clone(),
-                        declared.map_err(|error| {
-                            node.place_of(&format!("with.files.{k}"))
-                                .flaw(format!("cannot read the declared file: {error}"))
-                        })?,
-                    );
-                }
-            }
+            self.declare_files(plan, &mut instance, node)?;
             let mut at_top = instance.demands.reported.iter().filter(|_| publish && points.axes.is_empty());
             if let Some(taken) = at_top.find(|name| !self.reported.insert(name.to_lowercase())) {
                 return Err(place.flaw(format!("the report already has a table or figure named `{taken}`")));
@@ -174,7 +186,7 @@ impl Builder<'_> {
 }
 
 impl Plan {
-    pub fn new(source: Source, kinds: &'static [Kind]) -> Result<Self, Error> {
+    pub fn new(source: Source, kinds: &'static [Kind], shelf: &Shelf) -> Result<Self, Error> {
         let parsed = parse(&source.text, source.dialect)
             .and_then(|root| Ok((root.parse::<Experiment>()?, overridden(&root, &source.overrides)?)));
         let (experiment, root) = parsed.map_err(|flaw| source.error(flaw))?;
@@ -188,7 +200,7 @@ impl Plan {
             files: BTreeMap::new(),
             warnings: Vec::new(),
         };
-        plan.expand(&root, kinds).map_err(|flaw| plan.source.error(flaw))?;
+        plan.expand(&root, kinds, shelf).map_err(|flaw| plan.source.error(flaw))?;
         if plan.experiment.strict && !plan.warnings.is_empty() {
             let errors = plan.warnings.iter().map(|warning| format!("{} {STRICT}", warning.located(&plan.source)));
             return Err(Error::Input(errors.collect::<Vec<_>>().join("\nerror: ")));
@@ -196,15 +208,18 @@ impl Plan {
         Ok(plan)
     }
 
-    fn expand(&mut self, root: &Node, kinds: &'static [Kind]) -> Result<(), Flaw> {
+    fn expand(&mut self, root: &Node, kinds: &'static [Kind], shelf: &Shelf) -> Result<(), Flaw> {
         files::check_name(&self.experiment.name).map_err(|cause| root.place_of("name").flaw(cause))?;
         let params = params(&root.field("params"))?;
         let used = RefCell::default();
+        let folder = self.source.folder();
         let mut builder = Builder {
             params: &params,
             used: &used,
             warnings: Warnings::default(),
             axes: Axes::default(),
+            finder: Finder { shelf, folder: &folder },
+            expanded: HashMap::new(),
             weight: params.values().map(Node::weight).sum(),
             reported: BTreeSet::new(),
             numbers: BTreeMap::new(),

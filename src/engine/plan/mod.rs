@@ -5,6 +5,7 @@
 
 mod builder;
 mod claims;
+mod declared;
 mod experiment;
 mod instances;
 mod order;
@@ -20,6 +21,7 @@ mod sweep;
 mod warning;
 
 pub use claims::Checked;
+pub use declared::Shelf;
 pub use experiment::{Author, Experiment, Resources};
 pub use instances::{Instance, Plan, Stage};
 pub use schema::schema;

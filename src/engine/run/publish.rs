@@ -1,23 +1,26 @@
-//! Bringing a report folder up to date, touching only what changed and only what is ours.
+//! What a report folder holds.
 
 use super::state::State;
 use crate::engine::plan::Plan;
 use crate::engine::stage::Style;
 use crate::engine::store::Entry;
-use crate::engine::store::files::{self, At, PENDING, hash, hash_file, names_in};
-use std::collections::{BTreeMap, BTreeSet};
+use crate::engine::store::Form;
+use crate::engine::store::files::copy_hashed;
+use crate::engine::store::files::{At, hash};
+use std::collections::BTreeMap;
+use std::fs;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::PathBuf;
 use std::sync::Arc;
 
-/// The list of the files that runs wrote, one to a line.
-const LEDGER: &str = ".harness-files";
 pub const PAGE: &str = "index.html";
 
 #[derive(Clone)]
 pub enum Content {
     Output(Arc<Entry>, String),
     Bytes(Vec<u8>),
+    /// A declared file, with its size and hash.
+    File(PathBuf, u64, String),
 }
 
 impl Content {
@@ -25,6 +28,7 @@ impl Content {
         match self {
             Self::Output(entry, name) => entry.outputs[name].hash.clone(),
             Self::Bytes(bytes) => hash(bytes),
+            Self::File(.., hash) => hash.clone(),
         }
     }
 
@@ -32,6 +36,7 @@ impl Content {
         match self {
             Self::Output(entry, name) => entry.outputs[name].size,
             Self::Bytes(bytes) => bytes.len() as u64,
+            Self::File(_, size, _) => *size,
         }
     }
 
@@ -39,7 +44,15 @@ impl Content {
         match self {
             Self::Output(entry, name) => entry.copy_to(name, destination),
             Self::Bytes(bytes) => destination.write_all(bytes),
+            Self::File(path, _, hash) => match copy_hashed(fs::File::open(path).at(path)?, destination)? {
+                (_, found) if found == *hash => Ok(()),
+                _ => Err(io::Error::other("it changed during the run: archive again")).at(path),
+            },
         }
+    }
+
+    pub fn form(&self) -> Form {
+        if let Self::Output(entry, name) = self { entry.outputs[name].form } else { Form::File }
     }
 }
 
@@ -71,54 +84,4 @@ pub fn outputs(plan: &Plan, states: &[State]) -> Folder {
         }
     }
     folder
-}
-
-/// Makes the files that runs wrote in `root` exactly `wanted`.
-///
-/// All that is out of date goes before anything new comes, and the page comes last, so that a run that
-/// dies here leaves no mixture of two runs.
-pub fn synchronise(root: &Path, wanted: &Folder) -> io::Result<()> {
-    let guard = std::fs::create_dir_all(root).and_then(|()| std::fs::File::open(root)).at(root)?;
-    let _ = guard.lock();
-    let ledger = String::from_utf8_lossy(&std::fs::read(root.join(LEDGER)).unwrap_or_default()).into_owned();
-    let listed: String = wanted.keys().map(|name| format!("{name}\n")).collect();
-    let current = |(name, content): &(&String, &Content)| {
-        hash_file(&root.join(name)).is_ok_and(|(_, hash)| hash == content.hash())
-    };
-    let mut outdated: Vec<(&String, &Content)> = wanted.iter().filter(|file| !current(file)).collect();
-    outdated.sort_by_key(|(name, _)| *name == PAGE);
-    let unwanted = ledger.lines().filter(|name| !wanted.contains_key(*name) && files::check_relative(name).is_ok());
-
-    for name in outdated.iter().rev().map(|(name, _)| name.as_str()).chain(unwanted) {
-        let path = root.join(name);
-        match std::fs::remove_file(&path) {
-            Ok(()) if !wanted.contains_key(name) => {
-                for above in path.ancestors().skip(1).take_while(|above| *above != root) {
-                    let _ = std::fs::remove_dir(above);
-                }
-            }
-            Err(error) if error.kind() == io::ErrorKind::PermissionDenied => return Err(error).at(&path),
-            _ => {}
-        }
-    }
-
-    let leftovers: BTreeSet<String> = names_in(root).into_iter().filter(|name| name.starts_with(PENDING)).collect();
-    for name in leftovers.iter() {
-        let _ = std::fs::remove_file(root.join(name));
-    }
-    if ledger != listed {
-        files::write_atomically(&root.join(LEDGER), listed.as_bytes())?;
-    }
-
-    let pending = root.join(PENDING);
-    for (name, content) in outdated {
-        let path = root.join(name);
-        let with_folders =
-            |_| path.parent().map_or(Ok(()), std::fs::create_dir_all).and_then(|()| std::fs::rename(&pending, &path));
-        content
-            .write_to(files::create(&pending)?)
-            .and_then(|()| std::fs::rename(&pending, &path).or_else(with_folders))
-            .at(&path)?;
-    }
-    Ok(())
 }

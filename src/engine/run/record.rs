@@ -69,7 +69,10 @@ impl Record {
 }
 
 /// The records of one experiment, numbered from 1.
-pub struct History(PathBuf);
+pub struct History {
+    store: Store,
+    folder: PathBuf,
+}
 
 impl History {
     fn root(store: &Store) -> PathBuf {
@@ -77,7 +80,7 @@ impl History {
     }
 
     pub fn of(store: &Store, experiment: &str) -> Self {
-        Self(Self::root(store).join(experiment))
+        Self { store: store.clone(), folder: Self::root(store).join(experiment) }
     }
 
     /// The experiments that have records.
@@ -88,13 +91,13 @@ impl History {
     /// Rising.
     pub fn numbers(&self) -> Vec<u32> {
         let mut numbers: Vec<u32> =
-            names_in(&self.0).iter().filter_map(|name| name.strip_suffix(".json")?.parse().ok()).collect();
+            names_in(&self.folder).iter().filter_map(|name| name.strip_suffix(".json")?.parse().ok()).collect();
         numbers.sort();
         numbers
     }
 
     fn path(&self, number: u32) -> PathBuf {
-        self.0.join(format!("{number}.json"))
+        self.folder.join(format!("{number}.json"))
     }
 
     pub fn read(&self, number: u32) -> Result<Record, Error> {
@@ -127,16 +130,18 @@ impl History {
 
     /// Stores a record under the next number that is free.
     pub fn add(&self, record: &Record) -> io::Result<u32> {
+        self.store.make_folder(&self.folder)?;
         let mut file = files::pending(&self.path(0))?;
+        self.store.share(file.path());
         let mut number = self.numbers().last().map_or(1, |last| last.saturating_add(1));
-        file.write_all(&serde_json::to_vec(record)?).at(&self.0)?;
+        file.write_all(&serde_json::to_vec(record)?).at(&self.folder)?;
         loop {
             match file.persist_noclobber(self.path(number)) {
                 Ok(_) => return Ok(number),
                 Err(taken) if taken.error.kind() == io::ErrorKind::AlreadyExists && number < u32::MAX => {
                     (file, number) = (taken.file, number + 1)
                 }
-                Err(other) => return Err(other.error).at(&self.0),
+                Err(other) => return Err(other.error).at(&self.folder),
             }
         }
     }

@@ -2,13 +2,13 @@
 
 use super::state::{State, Status};
 use crate::engine::error::Error;
-use crate::engine::plan::Plan;
-use crate::engine::stage::{Failure, Recipe, Supervisor, Task, log_tail, shell};
+use crate::engine::plan::{Instance, Plan};
+use crate::engine::stage::{Recipe, Supervisor, Task, probe};
 use crate::engine::store::{Entry, Store};
 use crate::text;
+use std::collections::btree_map::Entry::Vacant;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
-use std::time::Duration;
 
 pub struct Options {
     /// The most that one instance may expect to need; `None` where instances run on other machines.
@@ -29,8 +29,20 @@ pub struct Setup<'a> {
     pub plan: &'a Plan,
     pub selected: Vec<bool>,
     forced: Vec<bool>,
-    versions: BTreeMap<String, String>,
+    versions: BTreeMap<Question, String>,
     folder: std::path::PathBuf,
+}
+
+/// A version line, and the variables on which its answer may depend.
+type Question = (String, BTreeMap<String, String>);
+
+/// A line with no `$` and no file of the user's asks an installed tool, which knows nothing of the sweep.
+fn question(Instance { demands, point, .. }: &Instance, line: &str) -> Question {
+    let is_own =
+        line.contains(['$', '/']) || line.contains("env") || demands.files.iter().any(|file| line.contains(file));
+    let mut environment = demands.environment.clone();
+    environment.retain(|name, _| is_own || !point.values.contains_key(name));
+    (line.into(), environment)
 }
 
 fn refusal(plan: &Plan, index: usize, cause: &str) -> Error {
@@ -84,10 +96,9 @@ impl<'a> Setup<'a> {
         let mut versions = BTreeMap::new();
         for (index, instance) in plan.instances.iter().enumerate() {
             for line in &instance.demands.probes {
-                if !versions.contains_key(line) {
-                    let printed =
-                        probe(line, &folder, supervisor).map_err(|failure| refusal(plan, index, &failure.cause))?;
-                    versions.insert(line.clone(), printed);
+                if let Vacant(answer) = versions.entry(question(instance, line)) {
+                    let printed = probe(line, &folder, &instance.demands.environment, supervisor);
+                    answer.insert(printed.map_err(|failure| refusal(plan, index, &failure.cause))?);
                 }
             }
         }
@@ -96,7 +107,11 @@ impl<'a> Setup<'a> {
 
     /// An input that has no outputs yet counts as empty.
     pub fn recipe(&self, index: usize, states: &[State]) -> Recipe {
-        self.plan.recipe(index, |input| states[input].content(), |line| self.versions[line].clone())
+        self.plan.recipe(
+            index,
+            |input| states[input].content(),
+            |line| self.versions[&question(&self.plan.instances[index], line)].clone(),
+        )
     }
 
     /// The entries of an instance's inputs, if every one has its own.
@@ -112,22 +127,9 @@ impl<'a> Setup<'a> {
             input_keys: entries.iter().map(|entry| entry.key.clone()).collect(),
             folder: self.folder.clone(),
             force: self.forced[index],
+            memory: self.plan.instances[index].resources.memory.map(|memory| memory.0),
             time_limit: self.plan.instances[index].demands.time_limit,
         })
-    }
-}
-
-/// What a version line prints.
-fn probe(line: &str, folder: &std::path::Path, supervisor: &Supervisor) -> Result<String, Failure> {
-    let output = tempfile::NamedTempFile::new()?;
-    let stream = || output.as_file().try_clone();
-    let status = supervisor
-        .run(shell(line).current_dir(folder).stdout(stream()?).stderr(stream()?), Some(Duration::from_secs(60)))?;
-    let printed = log_tail(output.path()).trim().to_owned();
-    if status.is_some_and(|status| status.success()) {
-        Ok(printed)
-    } else {
-        Err(format!("the version line `{line}` failed: {printed}").into())
     }
 }
 

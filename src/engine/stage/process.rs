@@ -1,6 +1,6 @@
 //! Child processes, and stopping them.
 
-use rustix::process::{Pid, Signal, kill_process_group};
+use rustix::process::{Pid, Signal, kill_process_group, test_kill_process_group};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use std::collections::HashSet;
 use std::io;
@@ -17,12 +17,31 @@ pub struct Supervisor {
     groups: Mutex<HashSet<Pid>>,
 }
 
+/// The processes that a command started.
+pub struct Group(Pid);
+
+impl Group {
+    pub fn is_running(&self) -> bool {
+        if test_kill_process_group(self.0).is_err() {
+            return false;
+        }
+        // In a container, a dead process may never be collected. Only `ps` tells it from a live one everywhere.
+        let Ok(listing) = Command::new("ps").args(["-A", "-o", "pgid=", "-o", "stat="]).output() else { return true };
+        let id = self.0.as_raw_nonzero().to_string();
+        let is_live = |line: &str| {
+            line.trim().split_once(' ').is_some_and(|(group, state)| group == id && !state.trim().starts_with('Z'))
+        };
+        !listing.status.success() || String::from_utf8_lossy(&listing.stdout).lines().any(is_live)
+    }
+}
+
 impl Supervisor {
     /// From now on Ctrl-C, SIGTERM and a hang-up ask to stop, and a file size limit is a write error.
     pub fn listening() -> io::Result<Arc<Self>> {
         let supervisor = Self::default();
-        // Under nohup the hang-up is ignored, and must stay so. A terminal is the sign that it is not.
-        let hang_up = io::IsTerminal::is_terminal(&io::stderr()).then_some(SIGHUP);
+        // Under nohup the hang-up is ignored, and must stay so. A child inherits that, and can try it out.
+        let is_ignored = shell("kill -HUP $$").stdin(Stdio::null()).status().is_ok_and(|status| status.success());
+        let hang_up = (!is_ignored).then_some(SIGHUP);
         for signal in [SIGINT, SIGTERM].into_iter().chain(hang_up) {
             // A second signal ends the process at once.
             signal_hook::flag::register_conditional_shutdown(signal, 130, supervisor.stopping.clone())?;
@@ -55,8 +74,15 @@ impl Supervisor {
     }
 
     /// Runs a command in a process group of its own, none of which outlives it. `None` if it ran out of time.
-    pub fn run(&self, command: &mut Command, limit: Option<Duration>) -> io::Result<Option<ExitStatus>> {
+    /// After a success, `linger` may wait for the rest of the group.
+    pub fn run(
+        &self,
+        mut command: Command,
+        limit: Option<Duration>,
+        linger: impl FnOnce(Group),
+    ) -> io::Result<Option<ExitStatus>> {
         let mut child = command.stdin(Stdio::null()).process_group(0).spawn()?;
+        drop(command);
         let group = Pid::from_child(&child);
         let kill = move || _ = kill_process_group(group, Signal::KILL);
         self.groups().insert(group);
@@ -70,6 +96,9 @@ impl Supervisor {
         });
         let status = child.wait();
         drop(finished);
+        if status.as_ref().is_ok_and(ExitStatus::success) {
+            linger(Group(group));
+        }
         kill();
         self.groups().remove(&group);
         let timed_out = timer.is_some_and(|timer| timer.join().is_ok_and(|fired| fired.is_some()));

@@ -1,11 +1,10 @@
 //! Everything that decides an instance's outputs. Its hash is the instance's key.
 
 use super::point::Point;
-use crate::engine::store::files::{At, hash, hash_file};
+use crate::engine::store::files::hash;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::collections::BTreeMap;
-use std::os::unix::fs::PermissionsExt;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct DeclaredFile {
@@ -13,14 +12,17 @@ pub struct DeclaredFile {
     pub executable: bool,
 }
 
-impl DeclaredFile {
-    pub fn read(path: &std::path::Path) -> std::io::Result<Self> {
-        let metadata = path.metadata().at(path)?;
-        if !metadata.is_file() {
-            return Err(std::io::Error::other("not a regular file")).at(path);
-        }
-        Ok(Self { hash: hash_file(path)?.1, executable: metadata.permissions().mode() & 0o100 != 0 })
-    }
+/// A declared file's name, less its leading `../`, and how many of those there are.
+pub fn climb(name: &str) -> (usize, &str) {
+    let rest = name.trim_start_matches("../");
+    ((name.len() - rest.len()) / 3, rest)
+}
+
+/// Folders to put an experiment in, so that its declared files stay below the top: `_/_/`, or nothing.
+pub fn nesting<'a>(names: impl Iterator<Item = &'a String> + Clone) -> String {
+    let is_free = |folder: &String| names.clone().all(|name| name.split('/').all(|step| step != folder));
+    let folder = (1..).map(|length| "_".repeat(length)).find(is_free).unwrap_or_default();
+    format!("{folder}/").repeat(names.map(|name| climb(name).0).max().unwrap_or(0))
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

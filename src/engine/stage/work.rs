@@ -21,6 +21,9 @@ pub struct Task {
     /// Compute it even if it is cached.
     pub force: bool,
     pub time_limit: Option<std::time::Duration>,
+    /// The bytes that its `resources` ask for.
+    #[serde(default)]
+    pub memory: Option<u64>,
 }
 
 /// A stage's view of its inputs, and the place for its outputs.

@@ -1,10 +1,12 @@
 //! The content-addressed cache: a folder for each key, which appears by atomic rename once whole.
 //!
-//! Nothing is synced to disk, because every read checks a hash: an entry that a crash left torn is
+//! Nothing is synced to disk, because every use checks a hash or a stamp: an entry that a crash left torn is
 //! only a miss. Locks save work, and correctness never rests on them.
 
 use super::entry::Entry;
 use super::files::{At, names_in};
+use super::sharing;
+use super::stamps::Stamps;
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -34,14 +36,32 @@ impl Store {
         self.root.join("running-v1")
     }
 
-    /// The entry for a key, if it is there and every byte is right.
+    /// The entry for a key, if it is there and intact.
     pub fn find(&self, key: &str) -> Option<Entry> {
-        Entry::listed(self.entries().join(key), key).filter(Entry::is_intact)
+        Entry::listed(self.entries().join(key), key).filter(|entry| entry.is_intact(&Stamps::reading(&self.root)))
     }
 
     /// Held shared to pin a key or start a lease, and exclusively to collect garbage.
     pub fn gate(&self) -> io::Result<File> {
-        open_lock(&self.locks().join("gate"))
+        self.open_lock(&self.locks().join("gate"))
+    }
+
+    pub fn open_lock(&self, path: &Path) -> io::Result<File> {
+        let file = File::options().read(true).write(true).create(true).truncate(false).open(path).at(path)?;
+        self.share(path);
+        Ok(file)
+    }
+
+    /// Makes a folder of the cache.
+    pub fn make_folder(&self, folder: &Path) -> io::Result<()> {
+        sharing::make_folder(&self.root, folder)
+    }
+
+    /// Opens a file or a folder to the group, if the cache is the group's.
+    pub fn share(&self, path: &Path) {
+        if sharing::is_shared(&self.root) {
+            sharing::share_all(path);
+        }
     }
 
     /// Whether the process that holds this lease may still be running.
@@ -79,8 +99,4 @@ pub const LEASE_PREFIX: &str = "run-";
 
 pub fn hostname() -> String {
     rustix::system::uname().nodename().to_string_lossy().replace(['/', '@'], "_")
-}
-
-pub fn open_lock(path: &Path) -> io::Result<File> {
-    File::options().read(true).write(true).create(true).truncate(false).open(path).at(path)
 }

@@ -3,6 +3,7 @@
 use crate::text::printable;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
+use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 pub trait At<T> {
@@ -49,10 +50,33 @@ pub fn create(path: &Path) -> io::Result<File> {
     File::create(path).or_else(with_folders).at(path)
 }
 
+/// Makes a link, and the folders above it.
+pub fn link(target: &Path, path: &Path) -> io::Result<()> {
+    path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| std::os::unix::fs::symlink(target, path)).at(path)
+}
+
+pub fn is_executable(found: &fs::Metadata) -> bool {
+    found.permissions().mode() & 0o100 != 0
+}
+
+pub fn change_mode(path: &Path, change: impl Fn(u32) -> u32) -> io::Result<()> {
+    let mode = path.metadata().at(path)?.permissions().mode();
+    if change(mode) == mode {
+        Ok(())
+    } else {
+        fs::set_permissions(path, PermissionsExt::from_mode(change(mode))).at(path)
+    }
+}
+
+/// For whoever may read it.
+pub fn make_executable(path: &Path) -> io::Result<()> {
+    change_mode(path, |mode| mode | (mode & 0o444) >> 2)
+}
+
 /// A file beside `path` that takes its name only once it is whole.
 pub fn pending(path: &Path) -> io::Result<tempfile::NamedTempFile> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let permissions = std::os::unix::fs::PermissionsExt::from_mode(0o666);
+    let permissions = PermissionsExt::from_mode(0o666);
     fs::create_dir_all(folder)
         .and_then(|()| tempfile::Builder::new().prefix(PENDING).permissions(permissions).tempfile_in(folder))
         .at(path)
@@ -98,9 +122,9 @@ pub fn check_name(name: &str) -> Result<(), BadName> {
 /// A path must stay below the folder that it is relative to.
 pub fn check_relative(path: &str) -> Result<(), BadName> {
     let plain = |part: &str| {
-        !["", ".", ".."].contains(&part) && part.len() < 250 && !part.contains(|c: char| c.is_control() || c == '\\')
+        !["", ".", ".."].contains(&part) && part.len() <= 255 && !part.contains(|c: char| c.is_control() || c == '\\')
     };
-    if path.split('/').all(plain) && path.len() < 1024 && path.get(1..3) != Some(":/") {
+    if path.split('/').all(plain) && path.len() < 3072 && path.get(1..3) != Some(":/") {
         return Ok(());
     }
     Err(BadName::Escapes(path.into()))

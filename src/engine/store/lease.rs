@@ -1,15 +1,17 @@
 //! One process's use of a store.
 
-use super::cache::{LEASE_PREFIX, PINS, Store, hostname, open_lock};
+use super::cache::{LEASE_PREFIX, PINS, Store, hostname};
 use super::entry::{Entry, MANIFEST, Manifest, content_hash};
 use super::files::At;
 use super::staged::{Scratch, Staged};
+use super::stamps::Stamps;
+use rustix::fs::{AtFlags, CWD, Timespec, Timestamps, UTIME_NOW, utimensat};
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 /// One process's use of a store: its scratch folder, and the keys that garbage collection must spare.
 pub struct Lease {
@@ -22,9 +24,9 @@ pub struct Lease {
 
 impl Lease {
     pub fn new(store: &Store) -> io::Result<Self> {
-        [store.entries(), store.locks(), store.leases()]
-            .iter()
-            .try_for_each(|folder| fs::create_dir_all(folder).at(folder))?;
+        for folder in [store.entries(), store.locks(), store.leases()] {
+            store.make_folder(&folder)?;
+        }
         let gate = store.gate()?;
         if gate.try_lock().is_ok() {
             store.clear_dead_leases();
@@ -38,11 +40,16 @@ impl Lease {
             .at(&store.leases())?
             .keep();
 
-        let pins = open_lock(&folder.join(PINS))?;
+        let pins = store.open_lock(&folder.join(PINS))?;
+        store.share(&folder);
         let _ = pins.try_lock();
         let _ = gate.unlock();
         let name = folder.file_name().unwrap_or_default().to_string_lossy().into();
         Ok(Self { store: store.clone(), name, files: Mutex::new((gate, pins)), counter: AtomicU64::new(0) })
+    }
+
+    pub fn stamps(&self) -> Stamps {
+        Stamps::writing(&self.store.root)
     }
 
     /// Pins a key, and looks it up.
@@ -53,9 +60,17 @@ impl Lease {
             let _ = pins.write_all(format!("{key}\n").as_bytes());
             let _ = gate.unlock();
         }
-        let entry = self.store.find(key)?;
+        let entry =
+            Entry::listed(self.store.entries().join(key), key).filter(|entry| entry.is_intact(&self.stamps()))?;
         // The manifest's time is the entry's last use.
-        let _ = File::open(entry.folder.join(MANIFEST)).and_then(|file| file.set_modified(SystemTime::now()));
+        // Anyone who may write to a file can set its times to now, but only its owner to a given time.
+        let now = Timespec { tv_sec: 0, tv_nsec: UTIME_NOW };
+        let _ = utimensat(
+            CWD,
+            entry.folder.join(MANIFEST),
+            &Timestamps { last_access: now, last_modification: now },
+            AtFlags::empty(),
+        );
         Some(entry)
     }
 
@@ -63,7 +78,9 @@ impl Lease {
     pub fn scratch(&self) -> io::Result<Scratch> {
         let folder =
             self.store.leases().join(&self.name).join(self.counter.fetch_add(1, Ordering::Relaxed).to_string());
-        fs::create_dir(&folder).at(&folder).map(|()| Scratch(folder))
+        fs::create_dir(&folder).at(&folder)?;
+        self.store.share(&folder);
+        Ok(Scratch(folder))
     }
 
     /// Waits until no other process is computing this key. `None` if `give_up` said so first.
@@ -72,7 +89,7 @@ impl Lease {
         let path = self.store.locks().join(key);
         let mut pause = Duration::from_millis(1);
         while !give_up() {
-            let file = open_lock(&path)?;
+            let file = self.store.open_lock(&path)?;
             match file.try_lock() {
                 Err(TryLockError::WouldBlock) => std::thread::sleep(pause),
                 // The last holder unlinks the file, so the lock counts only if this is still the file.
@@ -91,6 +108,7 @@ impl Lease {
         let manifest = Manifest { key: key.into(), outputs: staged.outputs, content };
         let path = staged.folder.0.join(MANIFEST);
         fs::write(&path, serde_json::to_vec(&manifest)?).at(&path)?;
+        self.store.share(&staged.folder.0);
         if fs::rename(&staged.folder.0, &folder).is_err() {
             if let Some(entry) = self.store.find(key).filter(|entry| !replace || entry.content == manifest.content) {
                 return Ok(entry);
@@ -98,6 +116,9 @@ impl Lease {
             let discarded = self.scratch()?;
             let _ = fs::rename(&folder, discarded.0.join("old"));
             fs::rename(&staged.folder.0, &folder).at(&folder)?;
+        }
+        for (name, found) in &staged.large {
+            self.stamps().remember(&folder.join(name), found, &manifest.outputs[name].hash);
         }
         Ok(Entry { key: manifest.key, folder, outputs: manifest.outputs, content: manifest.content })
     }

@@ -3,6 +3,7 @@
 use super::cache::{PINS, Store};
 use super::entry::{Entry, LOG, MANIFEST};
 use super::files::{At, is_hash, names_in};
+use super::stamps::Stamps;
 use std::collections::HashSet;
 use std::time::{Duration, SystemTime};
 use std::{fs, io};
@@ -16,8 +17,14 @@ pub struct Holding {
 }
 
 impl Holding {
-    pub fn is_intact(&self) -> bool {
-        self.entry.as_ref().is_some_and(Entry::is_intact)
+    /// Hashes every byte. A damaged entry loses its stamps, so that runs see the damage too.
+    pub fn is_intact(&self, store: &Store) -> bool {
+        let Some(entry) = &self.entry else { return false };
+        let is_intact = entry.is_intact(&Stamps::default());
+        if !is_intact {
+            entry.forget(&Stamps::writing(&store.root));
+        }
+        is_intact
     }
 
     /// Removes what was written for it. Anything else in its folder stays.
@@ -80,6 +87,7 @@ pub fn collect(store: &Store, age: Option<Duration>, size: Option<u64>, dry_run:
     if !dry_run {
         doomed.iter().try_for_each(|holding| holding.remove(store))?;
         store.clear_dead_leases();
+        Stamps::clear_stale(&store.root);
     }
     Ok(doomed)
 }

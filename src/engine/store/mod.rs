@@ -7,10 +7,14 @@ mod entry;
 pub mod files;
 mod lease;
 mod maintenance;
+pub mod names;
+mod sharing;
 mod staged;
+mod stamps;
 
 pub use cache::Store;
-pub use entry::{Entry, LOG, Outputs, WARNINGS, content_hash};
+pub use entry::{Entry, Form, LOG, Outputs, WARNINGS, content_hash, copy_checked};
 pub use lease::Lease;
 pub use maintenance::{Holding, collect, holdings};
 pub use staged::Staged;
+pub use stamps::{Stamps, signature, time_to_settle};

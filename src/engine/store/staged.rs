@@ -1,17 +1,33 @@
 //! An entry in the making.
 
-use super::entry::{Outputs, StoredFile};
-use super::files::{self, At, copy_hashed};
+use super::entry::{Entry, Form, Outputs, StoredFile};
+use super::files::{self, At, copy_hashed, hash_file};
+use super::sharing::{is_shared, share};
+use super::stamps::LARGE;
 use std::fs;
 use std::io::{self, Read};
-use std::path::PathBuf;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
 
 /// A folder that is removed when dropped.
 pub struct Scratch(pub PathBuf);
 
+/// A command may leave folders that not even their owner may write to.
+fn unlock(folder: &Path) {
+    let _ = files::change_mode(folder, |mode| mode | 0o700);
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+            unlock(&entry.path());
+        }
+    }
+}
+
 impl Drop for Scratch {
     fn drop(&mut self) {
-        let _ = fs::remove_dir_all(&self.0);
+        if fs::remove_dir_all(&self.0).is_err_and(|error| error.kind() == io::ErrorKind::PermissionDenied) {
+            unlock(&self.0);
+            let _ = fs::remove_dir_all(&self.0);
+        }
     }
 }
 
@@ -19,17 +35,73 @@ impl Drop for Scratch {
 pub struct Staged {
     pub folder: Scratch,
     pub(super) outputs: Outputs,
+    /// The large files, as they were when they were hashed.
+    pub(super) large: Vec<(String, fs::Metadata)>,
 }
 
 impl Staged {
     pub fn new(folder: Scratch) -> Self {
-        Self { folder, outputs: Outputs::new() }
+        Self { folder, outputs: Outputs::new(), large: Vec::new() }
+    }
+
+    /// A large file is made read-only now, since a later change of its mode would void its stamp.
+    fn seal(&mut self, name: &str) -> io::Result<()> {
+        let path = self.folder.0.join(name);
+        if path.metadata().at(&path)?.len() >= LARGE {
+            files::change_mode(&path, |mode| mode & !0o222)?;
+            if is_shared(&self.folder.0) {
+                share(&path);
+            }
+            self.large.push((name.into(), path.metadata()?));
+        }
+        Ok(())
+    }
+
+    pub fn add_as(&mut self, name: &str, form: Form, content: impl Read) -> io::Result<()> {
+        let path = self.folder.0.join(name);
+        let (size, hash) = copy_hashed(content, files::create(&path)?).at(&path)?;
+        if form == Form::Executable {
+            files::make_executable(&path)?;
+        }
+        self.outputs.insert(name.into(), StoredFile { size, hash, form });
+        self.seal(name)
     }
 
     pub fn add(&mut self, name: &str, content: impl Read) -> io::Result<()> {
+        self.add_as(name, Form::File, content)
+    }
+
+    /// Adds a file. With `may_move`, a large one that has no other name is moved, not copied.
+    pub fn add_file(&mut self, name: &str, source: &Path, may_move: bool) -> io::Result<()> {
+        let found = source.metadata().at(source)?;
+        let form = if files::is_executable(&found) { Form::Executable } else { Form::File };
         let path = self.folder.0.join(name);
-        let (size, hash) = copy_hashed(content, files::create(&path)?).at(&path)?;
-        self.outputs.insert(name.into(), StoredFile { size, hash });
-        Ok(())
+        if may_move && found.len() >= LARGE && found.nlink() == 1 {
+            let permissions = files::create(&path)?.metadata()?.permissions();
+            if fs::rename(source, &path).is_ok() {
+                fs::set_permissions(&path, permissions).at(&path)?;
+                if form == Form::Executable {
+                    files::make_executable(&path)?;
+                }
+                self.seal(name)?;
+                let (size, hash) = hash_file(&path)?;
+                self.outputs.insert(name.into(), StoredFile { size, hash, form });
+                return Ok(());
+            }
+        }
+        self.add_as(name, form, fs::File::open(source).at(source)?)
+    }
+
+    /// Adds another entry's output `source`, under a name of its own.
+    pub fn add_output(&mut self, name: &str, entry: &Entry, source: &str) -> io::Result<()> {
+        let unknown = || io::Error::other(crate::text::unknown("output", source, entry.names().map(String::as_str)));
+        let file = entry.outputs.get(source).ok_or_else(unknown)?;
+        let path = entry.folder.join(source);
+        self.add_as(name, file.form, fs::File::open(&path).at(&path)?)?;
+        if self.outputs[name] == *file {
+            Ok(())
+        } else {
+            Err(io::Error::other("it changed while in use: run again")).at(&path)
+        }
     }
 }

@@ -158,9 +158,9 @@ impl StageKind for Analyse {
             figure.put(work, name, &tables).map_err(|failure| failure.about(&format!("figure `{name}`")))?;
         }
         for (stage, file) in self.keep.iter().filter_map(|source| source.split_once('/')) {
-            let bytes =
-                work.input(stage)?.read(file).map_err(|error| format!("cannot keep a file of `{stage}`: {error}"))?;
-            work.outputs.add(file, &bytes[..])?;
+            let entry = work.input(stage)?;
+            let kept = entry.resolve(file).and_then(|source| work.outputs.add_output(file, entry, &source));
+            kept.map_err(|error| format!("cannot keep a file of `{stage}`: {error}"))?;
         }
         Ok(())
     }

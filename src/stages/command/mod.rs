@@ -1,33 +1,41 @@
 //! The `command` stage.
 
+mod inputs;
+mod outputs;
+mod script;
+mod stragglers;
+mod variables;
+
 use crate::engine::document::units::Seconds;
-use crate::engine::stage::{
-    Context, Demands, Failure, Findings, Named, Objection, StageKind, Style, Work, folder_name, log_tail, shell,
-};
-use crate::engine::store::files::{self, At, copy_hashed, names_in};
+use crate::engine::stage::{Context, Demands, Failure, Findings, Named, Objection, StageKind, Style, Work, log_tail};
+use crate::engine::stage::{Planned, climb, nesting};
+use crate::engine::store::files::{self, At};
 use crate::engine::store::{Entry, LOG};
 use crate::stages::results::command_results;
 use crate::text;
+use inputs::{Handover, check_returned, furnish};
+use outputs::Harvest;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
-use std::fs::{self, File};
-use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
+use std::fs::{self};
+use stragglers::Stragglers;
+use variables::{Variables, variables};
 
-/// Runs a shell line in an empty folder that holds its `files`, and copies of its inputs under
+/// Runs a shell line in an empty folder that holds its `files`, and its inputs under
 /// `inputs/<stage>/`. Its sweep values, and the parameters that the line names, are environment variables.
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Command {
-    /// The line, for `/bin/sh`. Nothing is spliced into it.
+    /// The lines for the shell. Nothing is spliced into them.
     run: String,
     /// The files or folders that it must write. `results.json` or `summary.parquet` gives `expect` its values.
     #[serde(default)]
     outputs: Vec<String>,
-    /// Files beside the experiment that it reads.
+    /// The files, folders and globs that it reads, relative to the experiment.
     #[serde(default)]
     files: Vec<String>,
+    /// How it gets its inputs. Default `copy`.
+    inputs: Option<Handover>,
     /// More parameters to pass, which a script reads without the line naming them.
     #[serde(default)]
     env: Vec<String>,
@@ -39,68 +47,33 @@ pub struct Command {
     timeout: Option<Seconds>,
 }
 
-/// The names that follow `$` or `${`.
-fn variables_in(line: &str) -> impl Iterator<Item = &str> {
-    let name =
-        |rest| str::trim_start_matches(rest, ['{', '#']).split(|c: char| !c.is_ascii_alphanumeric() && c != '_').next();
-    // Inside $(( )), a name needs no dollar.
-    let arithmetic = line
-        .split("$((")
-        .skip(1)
-        .flat_map(|rest| rest.split("))").next().unwrap_or("").split(|c: char| !c.is_ascii_alphanumeric() && c != '_'));
-    line.split('$').skip(1).filter_map(name).chain(arithmetic)
-}
-
-/// Lists and mappings arrive as JSON.
-fn as_variable(value: &Value) -> String {
-    match value {
-        Value::Null => String::new(),
-        Value::Array(_) | Value::Object(_) => value.to_string(),
-        _ => text::flow(value),
-    }
-}
-
-/// Puts the declared files and the inputs in place. They are copies, so the command cannot reach the cache.
-fn furnish(work: &Work, folder: &Path) -> Result<(), Failure> {
-    for (name, declared) in &work.task.recipe.files {
-        let source = work.task.folder.join(name);
-        let copy = files::create(&folder.join(name))?;
-        if copy_hashed(File::open(&source).at(&source)?, &copy)?.1 != declared.hash {
-            return Err(format!("the file `{name}` changed during the run: run again").into());
-        }
-        copy.set_permissions(PermissionsExt::from_mode(if declared.executable { 0o755 } else { 0o644 }))?;
-    }
-
-    let inputs: Vec<_> = work.inputs().collect();
-    for of_stage in inputs.chunk_by(|a, b| a.0.name == b.0.name) {
-        let digits = (of_stage.len() - 1).to_string().len();
-        for (number, (input, entry)) in of_stage.iter().enumerate() {
-            let mut place = folder.join("inputs").join(&input.name);
-            place.extend(
-                (!input.gathered.is_empty()).then(|| format!("{number:0digits$}-{}", folder_name(&input.gathered))),
-            );
-            fs::create_dir_all(&place).at(&place)?;
-            for name in entry.names() {
-                // Modes are not stored, and one stage may build a program for the next.
-                let copy = files::create(&place.join(name))?;
-                copy.set_permissions(PermissionsExt::from_mode(0o755)).and_then(|()| entry.copy_to(name, &copy))?;
-            }
-        }
-    }
-    Ok(())
-}
-
-fn collect(work: &mut Work, folder: &Path, name: &str) -> Result<(), String> {
-    let path = folder.join(name);
-    files::check_relative(name).map_err(|error| error.to_string())?;
-    match path.symlink_metadata() {
-        Ok(found) if found.is_dir() => {
-            names_in(&path).iter().try_for_each(|below| collect(work, folder, &format!("{name}/{below}")))
-        }
-        Ok(_) if path.is_file() => File::open(&path)
-            .and_then(|file| work.outputs.add(name, file))
-            .map_err(|error| format!("the output `{name}`: {error}")),
-        _ => Err(format!("the command did not write its output `{name}`")),
+impl Command {
+    /// `inputs/each/*/out` is how a line reads a gathered input.
+    fn forgotten_gather(&self, context: &Context) -> Option<Objection> {
+        let axes = context.surroundings.axes();
+        let is_ungathered = |input: &Planned| {
+            !input.point.is_empty() && input.point.values.keys().all(|axis| axes.contains(&axis.as_str()))
+        };
+        let has_folders = |input: &Planned| {
+            input.params["outputs"].as_array().is_some_and(|outputs| {
+                outputs
+                    .iter()
+                    .filter_map(|name| name.as_str())
+                    .all(|name| !self.run.contains(&format!("inputs/{}/*/{name}", input.stage)))
+            })
+        };
+        let input = context
+            .inputs()
+            .filter(is_ungathered)
+            .find(|input| self.run.contains(&format!("inputs/{}/*/", input.stage)) && !has_folders(input))?;
+        let axes = input.point.values.keys().cloned().collect::<Vec<_>>().join(", ");
+        Some(Objection::new(
+            "run",
+            format!(
+                "it gets one instance of `{}` at a time, with no folder for each: add `gather: [{axes}]`",
+                input.stage
+            ),
+        ))
     }
 }
 
@@ -117,25 +90,26 @@ impl StageKind for Command {
         for (key, names) in [("outputs", &mut self.outputs), ("files", &mut self.files)] {
             for (k, name) in names.iter_mut().enumerate() {
                 *name = name.trim_start_matches("./").trim_end_matches('/').into();
-                let reserved = name.starts_with(".harness-") || (key == "files" && name.starts_with("inputs/"));
-                let checked = if reserved {
-                    Err(format!("the name `{name}` is reserved"))
-                } else {
-                    files::check_relative(name).map_err(|error| error.to_string())
-                };
-                checked.map_err(|cause| Objection::new(&format!("{key}.{k}"), cause))?;
+                let objection = |cause: String| Objection::new(&format!("{key}.{k}"), cause);
+                if name.starts_with(".harness-")
+                    || (key == "files" && name.split('/').next() == Some("inputs") && name != "inputs")
+                {
+                    return Err(objection(format!("the name `{name}` is reserved")));
+                }
+                files::check_relative(if key == "files" { climb(name).1 } else { name })
+                    .map_err(|error| objection(error.to_string()))?;
             }
         }
 
         if let Some(k) = self.env.iter().position(|name| context.surroundings.variable(name).is_none()) {
             return Err(Objection::new(&format!("env.{k}"), format!("there is no parameter `{}`", self.env[k])));
         }
-        let names =
-            variables_in(&self.run).chain(self.env.iter().map(String::as_str)).chain(context.surroundings.axes());
-        let variable = |name: &str| Some((name.into(), as_variable(&context.surroundings.variable(name)?.json())));
-        let environment = names.filter_map(variable).collect();
+        self.inputs = self.inputs.filter(|handover| *handover == Handover::Link);
+        let Variables { environment, mut doubts } = variables(&self.run, &self.version, &self.env, context);
+        doubts.extend(self.forgotten_gather(context));
         let demands = Demands {
             environment,
+            doubts,
             files: self.files.clone(),
             probes: self.version.clone(),
             time_limit: self.timeout.map(Seconds::duration),
@@ -149,22 +123,36 @@ impl StageKind for Command {
     }
 
     fn run(self, work: &mut Work) -> Result<(), Failure> {
-        let folder = work.lease.scratch()?;
-        let log_path = work.outputs.folder.0.join(LOG);
         let task = work.task;
-        furnish(work, &folder.0)?;
+        let scratch = work.lease.scratch()?;
+        let notes = scratch.0.with_extension("notes");
+        let folder = scratch.0.join(nesting(task.recipe.files.keys()));
+        fs::create_dir_all(&folder).at(&folder)?;
+        let lent = furnish(work, &folder, self.inputs.unwrap_or(Handover::Copy))?;
+
+        let log_path = work.outputs.folder.0.join(LOG);
         let log = files::create(&log_path)?;
-        let mut command = shell(&self.run);
-        command.current_dir(&folder.0).envs(&task.recipe.environment).stdout(log.try_clone()?).stderr(log);
-        let outcome = match work.supervisor.run(&mut command, task.time_limit)? {
-            None => Err(format!(
-                "the command timed out after {} s",
-                text::exact(task.time_limit.unwrap_or_default().as_secs_f64())
-            )),
-            Some(status) if !status.success() => Err(format!("the command ended with {status}")),
-            Some(_) => self.outputs.iter().try_for_each(|name| collect(work, &folder.0, name)),
-        };
-        outcome.map_err(|cause| Failure { cause, log: log_tail(&log_path) })
+        let _ = log.try_lock();
+        let mut command = script::command(&self.run, task.recipe.strict, &notes)?;
+        command.current_dir(&folder).envs(&task.recipe.environment).stdout(log.try_clone()?).stderr(log);
+        let shell = command.get_program().to_string_lossy().into_owned();
+        let mut stragglers = Stragglers::default();
+        let linger = |group| stragglers = Stragglers::watch(&group, &log_path, &folder, &self.outputs, work.supervisor);
+        let status = work
+            .supervisor
+            .run(command, task.time_limit, linger)
+            .map_err(|error| format!("cannot start {shell}: {error}"))?;
+
+        let failure = |cause: String| Failure { cause, log: log_tail(&log_path) };
+        check_returned(work, &lent).map_err(failure)?;
+        let limit = text::exact(task.time_limit.unwrap_or_default().as_secs_f64());
+        let status = status.ok_or_else(|| failure(format!("the command timed out after {limit} s")))?;
+        if !status.success() {
+            return Err(failure(format!("the command ended with {status}")));
+        }
+        work.warnings.extend(script::passed_over(&notes));
+        work.warnings.extend(stragglers.verdict().map_err(failure)?);
+        Ok(Harvest::new(&folder, &self.outputs).map_err(failure)?.store(work)?)
     }
 
     fn results(entry: &Entry) -> Result<Findings, Failure> {

@@ -12,7 +12,8 @@ stages:
 ";
 
 fn is_running(pid: &str) -> bool {
-    std::fs::read_to_string(format!("/proc/{}/stat", pid.trim())).is_ok_and(|stat| !stat.contains(") Z"))
+    let state = std::process::Command::new("ps").args(["-o", "stat=", "-p", pid.trim()]).output().unwrap().stdout;
+    !state.is_empty() && !state.contains(&b'Z')
 }
 
 #[test]

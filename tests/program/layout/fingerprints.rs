@@ -15,7 +15,7 @@ use std::collections::BTreeSet;
 const KINDS: [&str; 3] = ["stages/numerical/", "stages/analyse/", "stages/command/"];
 
 /// These decide whether, when and where an instance runs, or what is in its recipe, which the key holds whole.
-const INERT_FILES: [&str; 10] = [
+const INERT_FILES: [&str; 12] = [
     "engine/document/",
     "engine/run/",
     "engine/stage/allowance.rs",
@@ -24,11 +24,14 @@ const INERT_FILES: [&str; 10] = [
     "engine/store/cache.rs",
     "engine/store/lease.rs",
     "engine/store/mod.rs",
+    "engine/store/sharing.rs",
+    "engine/store/stamps.rs",
     "export/mod.rs",
     "stages/results.rs",
 ];
 /// The same for crates: they word messages and help, or call the system.
-const INERT_CRATES: [&str; 6] = ["rustix", "schemars", "signal-hook", "strsim", "tempfile", "thiserror"];
+const INERT_CRATES: [&str; 7] =
+    ["reflink-copy", "rustix", "schemars", "signal-hook", "strsim", "tempfile", "thiserror"];
 
 fn read(name: &str) -> String {
     std::fs::read_to_string(project(name)).unwrap()

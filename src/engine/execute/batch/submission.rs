@@ -58,7 +58,9 @@ impl Submission {
         latency: f64,
     ) -> io::Result<String> {
         let root = root(&lease.store);
-        let folder = std::fs::create_dir_all(&root)
+        let folder = lease
+            .store
+            .make_folder(&root)
             .and_then(|()| tempfile::Builder::new().prefix(PREFIX).rand_bytes(16).tempdir_in(&root))
             .at(&root)?;
         for (job, tasks) in jobs.iter().enumerate() {
@@ -71,6 +73,7 @@ impl Submission {
         write_atomically(&folder.path().join("job.sh"), script.as_bytes())?;
         let jobs = jobs.iter().map(|tasks| tasks.iter().map(|task| task.key.clone()).collect()).collect();
         write_atomically(&folder.path().join(INDEX), &serde_json::to_vec(&Self { owner: lease.name.clone(), jobs })?)?;
+        lease.store.share(folder.path());
         Ok(folder.keep().file_name().unwrap_or_default().to_string_lossy().into())
     }
 
