@@ -111,6 +111,8 @@ pub enum Command {
         latency: Seconds,
         #[arg(default_value = "1")]
         cores: usize,
+        #[arg(default_value = "0")]
+        mebibytes: u64,
     },
 }
 
@@ -282,6 +284,10 @@ pub struct EvalFlags {
     pub derivatives: bool,
 }
 
+fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|x: &f64| *x > 0.0 && x.is_finite()).ok_or("expected a positive number")
+}
+
 /// `x,y,z`, or one number for all three.
 fn triple<T: std::str::FromStr + Copy>(text: &str) -> Result<[T; 3], String> {
     match text.split(',').map(|part| part.trim().parse().ok()).collect::<Vec<_>>()[..] {
@@ -313,6 +319,9 @@ pub struct ExportFlags {
     /// What the finer grids lie around [default: the middle]
     #[arg(long, value_name = "X,Y,Z", value_parser = triple::<f64>, allow_hyphen_values = true)]
     pub centre: Option<[f64; 3]>,
+    /// Make each puncture smooth within this distance, so that it can be interpolated
+    #[arg(long, value_name = "RADIUS", value_parser = positive)]
+    pub fill: Option<f64>,
     /// The lapse
     #[arg(long, value_parser = lapse(), default_value = "precollapsed")]
     pub lapse: Lapse,

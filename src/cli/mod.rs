@@ -5,6 +5,7 @@
 use crate::engine::Error;
 use crate::engine::execute::batch::work;
 use crate::engine::plan::schema;
+use crate::engine::stage::Allowance;
 use crate::stages::KINDS;
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
@@ -55,7 +56,10 @@ fn dispatch(command: Command) -> Result<(), Error> {
         Command::Export(flags) => evaluate::export(&flags),
         Command::Verify(flags) => archive::verify(&flags),
         Command::Restore(flags) => archive::restore(&flags),
-        Command::Worker { folder, job, latency, cores } => work(&folder, job, latency.duration(), cores, KINDS),
+        Command::Worker { folder, job, latency, cores, mebibytes } => {
+            let memory = if mebibytes > 0 { mebibytes << 20 } else { Allowance::of_this_machine().memory };
+            work(&folder, job, latency.duration(), Allowance { cores, memory }, KINDS)
+        }
     }
 }
 

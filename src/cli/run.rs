@@ -5,7 +5,7 @@ use super::output::check_apart;
 use super::output::{print, tame, tell, warn};
 use super::progress::Progress;
 use super::summary::{SHOWN, claims_tally, findings_json, key_results, located, print_json, tally, troubles};
-use crate::engine::execute::batch::{Cluster, Forbearance};
+use crate::engine::execute::batch::{Cluster, Forbearance, patiently};
 use crate::engine::execute::slurm::Slurm;
 use crate::engine::execute::{Executor, Local};
 use crate::engine::plan::Plan;
@@ -70,8 +70,10 @@ fn executor<'a>(
     let local = Local::new(plan, lease, supervisor, flags.permits.budget());
     let system = match flags.executor {
         Venue::Local => return Ok(Box::new(local)),
-        Venue::Slurm => Slurm::connect()
-            .map_err(|error| Error::Input(format!("--executor slurm needs a working Slurm: {error}")))?,
+        Venue::Slurm => match patiently(Slurm::connect, supervisor, tell) {
+            Err(_) if supervisor.is_stopping() => return Err(Error::Interrupted),
+            found => found.map_err(|error| Error::Input(format!("--executor slurm needs a working Slurm: {error}")))?,
+        },
     };
     let forbearance = Forbearance { retries: flags.retries, latency: flags.latency.duration() };
     let past_seconds = History::of(&lease.store, &plan.experiment.name).longest_times(plan);

@@ -8,6 +8,8 @@ use std::time::Instant;
 /// A job should be worth this many seconds of the controller's attention.
 const WORTH: f64 = 60.0;
 const LARGEST_BATCH: usize = 500;
+/// A batch that we choose asks for no more seconds than this. Longer jobs wait longer, and meet limits that we cannot see.
+const LONGEST_REQUEST: f64 = 3600.0;
 /// How many instances of unknown length go first, alone, to be timed.
 const PILOTS: usize = 4;
 
@@ -35,8 +37,17 @@ impl<'a> Batching<'a> {
         *longest = longest.max(seconds);
     }
 
-    /// For instances of one stage.
-    pub fn decide(&mut self, indices: &[usize]) -> Portion {
+    /// For instances of one stage. `time_limit` is the partition's.
+    pub fn decide(&mut self, indices: &[usize], time_limit: Option<f64>) -> Portion {
+        let Portion { count, batch } = self.wish(indices);
+        let resources = &self.plan.instances[indices[0]].resources;
+        let own_limit = resources.batch.is_none().then_some(LONGEST_REQUEST);
+        let limit = time_limit.into_iter().chain(own_limit).fold(f64::INFINITY, f64::min);
+        let fitting = resources.time.map_or(batch, |time| (limit / time.0) as usize);
+        Portion { count, batch: batch.min(fitting).max(1) }
+    }
+
+    fn wish(&mut self, indices: &[usize]) -> Portion {
         let first = &self.plan.instances[indices[0]];
         let count = indices.len();
         let estimate = indices.iter().filter_map(|&index| self.plan.instances[index].demands.seconds).reduce(f64::max);
@@ -55,11 +66,12 @@ impl<'a> Batching<'a> {
     }
 
     /// The resources for a job of `batch` of these instances.
-    pub fn resources(&self, indices: &[usize], batch: usize) -> Resources {
+    pub fn resources(&self, indices: &[usize], batch: usize, time_limit: Option<f64>) -> Resources {
         let given = self.plan.instances[indices[0]].resources.clone();
         let estimate = indices.iter().map(|&index| self.plan.instances[index].demands.memory).max().unwrap_or(0);
         // Small needs are left to the site's default, since a site that does not track memory refuses --mem.
         let memory = given.memory.or((estimate > 1 << 30).then_some(Bytes(estimate / 2 * 3)));
-        Resources { memory, time: given.time.map(|time| Seconds(time.0 * batch as f64)), ..given }
+        let most = time_limit.filter(|_| given.time_is_bare).unwrap_or(f64::INFINITY);
+        Resources { memory, time: given.time.map(|time| Seconds((time.0 * batch as f64).min(most))), ..given }
     }
 }

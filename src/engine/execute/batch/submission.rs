@@ -68,8 +68,9 @@ impl Submission {
         }
         let program = shell_word(&std::env::current_exe()?.to_string_lossy());
         let here = shell_word(&folder.path().to_string_lossy());
-        let [place, cores] = system.place_and_cores();
-        let script = format!("#!/bin/sh\nexec {program} worker {here} \"{place}\" {latency} \"{cores}\"\n");
+        let [place, cores, memory] = system.job_words();
+        let script =
+            format!("#!/bin/sh\nexec {program} worker {here} \"{place}\" {latency} \"{cores}\" \"{memory}\"\n");
         write_atomically(&folder.path().join("job.sh"), script.as_bytes())?;
         let jobs = jobs.iter().map(|tasks| tasks.iter().map(|task| task.key.clone()).collect()).collect();
         write_atomically(&folder.path().join(INDEX), &serde_json::to_vec(&Self { owner: lease.name.clone(), jobs })?)?;

@@ -27,11 +27,21 @@ pub struct JobId {
 pub enum JobState {
     /// It waits, or runs.
     Active,
+    /// It waits until someone acts, for this reason.
+    Held(String),
+    /// It waits for what can never be, for this reason.
+    Hopeless(String),
     /// Its processes are being ended.
     Ending,
     Completed,
     /// It was stopped, in the state that the system names.
     CutShort(String),
+}
+
+impl JobState {
+    pub fn may_run(&self) -> bool {
+        matches!(self, Self::Active | Self::Held(_))
+    }
 }
 
 /// Each job that the controller remembers.
@@ -49,8 +59,10 @@ pub struct Request<'a> {
 pub trait BatchSystem {
     /// For messages.
     fn name(&self) -> &'static str;
-    /// Shell words for a job's place in its array, and for the cores that it was given.
-    fn place_and_cores(&self) -> [&'static str; 2];
+    /// Shell words for a job's place in its array, its cores, and its memory in MiB or else 0.
+    fn job_words(&self) -> [&'static str; 3];
+    /// The longest job that it would run there, in seconds, if that is known.
+    fn time_limit(&self, resources: &Resources) -> Option<f64>;
     /// The most jobs in one submission.
     fn array_limit(&self) -> usize;
     /// Returns the id by which a person can find it.

@@ -4,9 +4,10 @@ use super::submission::{Report, Timing, read_json, report_name, tasks_file};
 use crate::engine::error::Error;
 use crate::engine::execute::compute::compute;
 use crate::engine::execute::executor::Finished;
-use crate::engine::stage::{Allowance, Kind, Supervisor, Task};
+use crate::engine::stage::{Allowance, Kind, Supervisor, Task, probe};
 use crate::engine::store::files::{names_in, write_atomically};
 use crate::engine::store::{Lease, Store};
+use crate::text;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -26,7 +27,7 @@ fn patiently<T>(folder: &Path, latency: Duration, look: impl Fn() -> Option<T>) 
 fn attempt(
     task: &Task,
     kinds: &[Kind],
-    cores: usize,
+    allowance: Allowance,
     lease: &Lease,
     supervisor: &Supervisor,
     latency: Duration,
@@ -37,13 +38,21 @@ fn attempt(
     let entries: Option<Vec<_>> = task.input_keys.iter().map(input).collect();
     let entries =
         entries.ok_or("the node does not see an input: put the cache on a shared file system, or raise --latency")?;
-    let allowance = Allowance { cores, ..Allowance::of_this_machine() };
+    for (line, expected) in &task.recipe.versions {
+        let found = probe(line, &task.folder, &task.recipe.environment, supervisor)?;
+        if found != *expected {
+            let [found, expected] = [&found, expected].map(|text| text::excerpt(text));
+            return Err(format!("`{line}` gives `{found}` on the node, and `{expected}` where the run started: give both the same environment").into());
+        }
+    }
+
+    let allowance = Allowance { memory: allowance.memory.min(task.memory.unwrap_or(u64::MAX)), ..allowance };
     let Finished { ran, seconds, .. } = compute(kind, task, &entries, allowance, lease, supervisor)?;
     Ok(Timing { ran, seconds })
 }
 
 /// Computes one job of the submission in `folder`.
-pub fn work(folder: &Path, job: usize, latency: Duration, cores: usize, kinds: &[Kind]) -> Result<(), Error> {
+pub fn work(folder: &Path, job: usize, latency: Duration, allowance: Allowance, kinds: &[Kind]) -> Result<(), Error> {
     let path = tasks_file(folder, job);
     let unseen = || {
         Error::Failed(format!("{}: the node does not see it: put the cache on a shared file system", path.display()))
@@ -62,7 +71,7 @@ pub fn work(folder: &Path, job: usize, latency: Duration, cores: usize, kinds: &
 
     for task in &tasks {
         eprintln!("{} {}", task.recipe.kind, task.key);
-        let report = attempt(task, kinds, cores, &lease, &supervisor, latency);
+        let report = attempt(task, kinds, allowance, &lease, &supervisor, latency);
         if let Err(failure) = &report {
             eprintln!("{}\n{}", failure.log, failure.cause);
             // When Slurm ends a job, a child may hear of it first. That is no failure of the stage.

@@ -1,0 +1,118 @@
+//! Asking the controller, and reading the workers' reports.
+
+use super::{Cluster, LONGEST_PAUSE, Over, SHORTEST_PAUSE, Watch};
+use crate::engine::execute::batch::submission::{Report, Timing, read_json, report_name};
+use crate::engine::execute::batch::system::{JobId, JobState, Queue};
+use crate::engine::execute::executor::Finished;
+use crate::engine::stage::{Failure, Task, log_tail};
+use crate::engine::store::files::names_in;
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::sync::Arc;
+use std::time::Instant;
+
+impl Cluster<'_> {
+    /// Says why jobs are held, and gives up those that can never start.
+    fn heed_reasons(&mut self, queue: &Queue) {
+        let jobs: Vec<(usize, JobId)> = self.watched.iter().map(|(&index, watch)| (index, watch.job.clone())).collect();
+        let mut cancelled = HashSet::new();
+        for (index, job) in jobs {
+            match queue.get(&job) {
+                Some(JobState::Held(reason)) => {
+                    self.note_once(format!("jobs of {} wait for {reason}", self.plan.stage_of(index).name))
+                }
+                Some(JobState::Hopeless(reason)) => {
+                    if self.ours.contains(&job.name)
+                        && cancelled.insert(job.name.clone())
+                        && let Err(error) = self.system.cancel(&job.name)
+                    {
+                        self.note(error);
+                    }
+                    self.finish(
+                        index,
+                        Err(format!("its job can never start ({reason}): change the stage's `resources`").into()),
+                    );
+                }
+                _ => {}
+            }
+        }
+    }
+
+    pub(super) fn poll(&mut self) {
+        self.pause = (self.pause * 3 / 2).min(LONGEST_PAUSE);
+        self.next_poll = Instant::now() + self.pause;
+        let names: BTreeSet<&str> = self.watched.values().map(|watch| watch.job.name.as_str()).collect();
+        let queue = match self.system.queue(&Vec::from_iter(names)) {
+            Ok(queue) => queue,
+            Err(error) => return self.unanswered(&error),
+        };
+
+        self.heed_reasons(&queue);
+        let now = Instant::now();
+        self.last_answer = now;
+        // The queue may have been full of the user's other jobs.
+        self.room = self.room.saturating_add(1);
+        for watch in self.watched.values_mut() {
+            let since = watch.over.as_ref().map_or(now, |over| over.since);
+            let over = |state: &str, may_have_finished| Some(Over { since, state: state.into(), may_have_finished });
+            watch.over = match queue.get(&watch.job) {
+                Some(JobState::Active | JobState::Held(_) | JobState::Hopeless(_) | JobState::Ending) => None,
+                Some(JobState::Completed) => over("COMPLETED", true),
+                Some(JobState::CutShort(state)) => over(state, false),
+                None => watch.over.take().or_else(|| over("VANISHED", true)),
+            };
+        }
+    }
+
+    /// Settles each instance that has a report, or whose job is over.
+    pub(super) fn collect(&mut self) {
+        let mut listings = HashMap::new();
+        for (index, watch) in std::mem::take(&mut self.watched) {
+            let folder = self.folder(&watch.job.name);
+            let name = report_name(&watch.task.key);
+            let listing = listings.entry(watch.job.name.clone()).or_insert_with(|| names_in(&folder));
+            let report = listing.binary_search(&name).ok().and_then(|_| read_json::<Report>(&folder.join(name)));
+            match report.transpose() {
+                Ok(timing) => self.settle(index, watch, timing),
+                Err(failure) => self.finish(index, Err(failure)),
+            }
+        }
+    }
+
+    fn settle(&mut self, index: usize, watch: Watch, timing: Option<Timing>) {
+        let expected = timing.is_some() || (watch.over.is_some() && !watch.task.force);
+        if expected && let Some(entry) = self.lease.store.find(&watch.task.key) {
+            if let Some(Timing { ran: true, seconds }) = timing {
+                self.batching.observe(index, seconds);
+            }
+            let Timing { ran, seconds } = timing.unwrap_or(Timing { ran: true, seconds: 0.0 });
+            return self.finish(index, Ok(Finished { entry, ran, seconds }));
+        }
+
+        // A job that was cut short has nothing more to show, but its log may be on its way.
+        let latency = self.forbearance.latency;
+        let grace = |over: &Over| {
+            if over.may_have_finished || timing.is_some() { latency } else { latency.min(SHORTEST_PAUSE) }
+        };
+        match &watch.over {
+            Some(over) if over.since.elapsed() >= grace(over) => {
+                let log = log_tail(&self.folder(&watch.job.name).join(format!("{}.log", watch.job.place)));
+                let cause = format!("its job ended as {} with no result", over.state);
+                self.lose(index, watch.task, Failure { cause, log });
+            }
+            _ => {
+                self.watched.insert(index, watch);
+            }
+        }
+    }
+
+    fn lose(&mut self, index: usize, task: Arc<Task>, Failure { cause, log }: Failure) {
+        let losses = self.losses.entry(index).or_default();
+        *losses += 1;
+        if *losses > self.forbearance.retries {
+            return self.finish(index, Err(Failure { cause: format!("{cause}: run again, or pass --retries"), log }));
+        }
+        let last_line = log.lines().last().unwrap_or("");
+        self.note(format!("{}: {cause}; submitting it again. Its log ends: {last_line}", self.plan.label(index)));
+        self.unsent.insert(index, task);
+    }
+}
