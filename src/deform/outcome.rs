@@ -33,6 +33,7 @@ pub struct Outcome {
     pub(crate) reached: f64,
     /// The share of h in the top radial functions, and in the top l.
     pub(crate) tails: [f64; 2],
+    pub(crate) has_free_exterior: bool,
     /// The problem, with its final exterior.
     pub(crate) problem: Problem,
     pub(crate) potential: Potential,
@@ -44,6 +45,14 @@ impl Outcome {
         let gluing = self.problem.background.gluing()?;
         let solved = self.verdict == Verdict::Converged && matches!(self.problem.target, Target::ScalarFlat);
         solved.then(|| Solution::new(gluing.clone(), self.potential.clone()))
+    }
+
+    /// How far δM may lie from the exact one, if it was solved for. Its round-off is that of the whole mass, which
+    /// was measured to reach 1.2 ε M. Its error from the band-limits goes as the tails' square, as an energy's does.
+    pub fn delta_mass_error(&self) -> Option<f64> {
+        let gluing = self.problem.background.gluing().filter(|_| self.has_free_exterior && self.reached == 1.0)?;
+        let tails: f64 = self.tails.iter().map(|tail| tail * tail).sum();
+        Some(4.0 * f64::EPSILON * gluing.interior.mass() + 100.0 * tails * gluing.exterior.delta_mass.abs())
     }
 }
 
@@ -152,6 +161,7 @@ pub fn iterate(
         least_determinant: off_grid.least_determinant,
         reached,
         tails,
+        has_free_exterior: solver == Solver::Exterior,
         problem,
         potential,
     })

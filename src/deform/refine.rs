@@ -1,7 +1,8 @@
 //! Raising the band-limits until the tolerance holds.
 
 use super::{Discretisation, Iteration, Outcome, Problem, Solver, Verdict, solve};
-use crate::geometry::Invalid;
+use crate::geometry::{Invalid, require};
+use crate::text::size;
 
 /// Which band-limits may grow.
 #[derive(Clone, Copy)]
@@ -11,7 +12,8 @@ pub struct Free {
 }
 
 /// Solves again on larger bases while `outcome` is under-resolved, growing the axes that are `free`.
-/// It stops at (512, 128), at `memory` bytes, or when the residual stops falling.
+/// It stops at (512, 128), or when the residual stops falling. To need more than `memory` bytes is an error, since
+/// a result must not depend on the machine.
 pub fn refine(
     problem: &Problem,
     mut basis: Discretisation,
@@ -32,11 +34,19 @@ pub fn refine(
             angular: grown(basis.angular, angular && free.angular, 128),
             ..basis
         };
-        if (larger.radial, larger.angular) == (basis.radial, basis.angular)
-            || larger.memory(problem.symmetry(), solver) > memory
-        {
+        if (larger.radial, larger.angular) == (basis.radial, basis.angular) {
             break;
         }
+        let needed = larger.memory(problem.symmetry(), solver);
+        require!(
+            needed <= memory,
+            "`auto` needs about {} of memory for ({}, {}), past the limit of {}: raise --memory or `resources`, or give the band-limits",
+            size(needed),
+            larger.radial,
+            larger.angular,
+            size(memory)
+        )?;
+
         let next = solve(problem, larger, solver, iteration)?;
         fruitless = if next.residual < outcome.residual { 0 } else { fruitless + 1 };
         basis = larger;

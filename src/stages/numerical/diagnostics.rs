@@ -63,7 +63,14 @@ pub fn summary(outcome: &Outcome) -> Table {
         table = table.with(name, [value]).within(Tolerance::ANY);
     }
     let table = table.with("radial", [potential.radial()]).with("angular", [potential.modes.band()]);
-    table.with("inner", [shell.inner()]).with("outer", [shell.outer()]).with("aspect", [shell.outer() / shell.inner()])
+    let table = table
+        .with("inner", [shell.inner()])
+        .with("outer", [shell.outer()])
+        .with("aspect", [shell.outer() / shell.inner()]);
+    match outcome.delta_mass_error() {
+        Some(error) => table.with("delta_mass_error", [error]).within(Tolerance::ANY),
+        None => table,
+    }
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize, JsonSchema)]

@@ -14,6 +14,7 @@ use crate::formula::Symmetry;
 use crate::stages::results::summary_results;
 use crate::stages::storage::{get_table, put_table};
 use crate::table::Table;
+use crate::text::rounded;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -189,6 +190,15 @@ impl StageKind for Iterate {
                 String::new()
             };
             return Err(format!("{}{refined}", outcome.verdict).into());
+        }
+
+        if let Some((exterior, error)) = outcome.problem.exterior().zip(outcome.delta_mass_error())
+            && exterior.delta_mass.abs() < error
+            && outcome.initial_residual > outcome.floor
+            && outcome.verdict == Verdict::Converged
+        {
+            let [found, error] = [exterior.delta_mass, error].map(|value| rounded(value, 2));
+            work.warnings.push(format!("δM = {found} is below its own round-off of {error}, and only a bound: move the shell inward to measure it"));
         }
 
         put_table(work, "summary", &diagnostics::summary(&outcome))?;
