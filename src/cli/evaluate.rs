@@ -3,7 +3,7 @@
 use super::arguments::{EvalFlags, ExportFlags};
 use super::output::Printer;
 use super::output::check_apart;
-use super::output::{print, tame};
+use super::output::{print, tame, tell};
 use crate::deform::{Metric, Solution};
 use crate::engine::Error;
 use crate::engine::store::files::{At, pending};
@@ -102,10 +102,13 @@ pub fn export(flags: &ExportFlags) -> Result<(), Error> {
     let solution = open(&flags.solution)?;
     check_apart(&flags.output, [&flags.solution])?;
     let file = pending(&flags.output)?;
-    write_carpet(file.path(), &solution, &grids, flags.lapse).map_err(|error| match error {
+    write_carpet(file.path(), &solution, &grids, flags.lapse, flags.fill).map_err(|error| match error {
         CarpetError::Point(..) => Error::Input(format!("{}: {error}", flags.solution.display())),
         CarpetError::Hdf5(_) => Error::Failed(format!("{}: {error}", flags.output.display())),
     })?;
+    if let Some(doubt) = grids.doubt(&solution, flags.fill) {
+        tell(&format!("warning: {}: {doubt}", flags.output.display()));
+    }
     file.persist(&flags.output).map_err(|error| error.error).at(&flags.output)?;
     print(tame(&format!("wrote {}", flags.output.display())))
 }

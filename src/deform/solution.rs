@@ -2,6 +2,7 @@
 
 use super::Potential;
 use super::pointwise::deform;
+use crate::geometry::Hole;
 use crate::geometry::{Background, Chart, Exterior, Gluing, Shell, Symmetric};
 use crate::spectral::{Instructions, Jet, LANES, Lanes, OnLanes};
 use faer::Mat;
@@ -58,6 +59,10 @@ impl Solution {
     /// Where the gluing happens.
     pub fn shell(&self) -> Shell {
         self.potential.profile.shell
+    }
+
+    pub(crate) fn holes(&self) -> &[Hole] {
+        self.gluing.interior.holes()
     }
 
     /// The metric at each point, and if `derivatives` is set its first derivatives.

@@ -1,12 +1,16 @@
 //! A solution on nested Cartesian grids, as HDF5 in Carpet's layout.
 
+use super::filling::{filled, poles};
 use super::{Lapse, TENSOR_INDICES};
 use crate::deform::{PointError, Solution};
+use crate::text::rounded;
 use rust_hdf5::{H5Dataset, H5File, H5Type, Hdf5Error};
 use std::path::Path;
 
 /// How many points are held at once.
 const SLAB: usize = 1 << 15;
+/// With this many to its radius, cubic interpolation of a filled puncture stays within a tenth.
+const POINTS_IN_A_FILL: f64 = 4.0;
 const MAX_LEVELS: u32 = 20;
 /// ReadInterpolate keeps a dataset's size in bytes in an `int`.
 const MAX_POINTS: usize = (1 << 28) - 1;
@@ -87,6 +91,31 @@ impl Hierarchy {
         [0, 1, 2].map(|a| self.lower[a] + f64::from(self.origins[level][a] + index[a] as i32) * self.spacing(level)[a])
     }
 
+    /// The largest spacing on the finest level that holds the ball, if any level does.
+    fn spacing_around(&self, centre: [f64; 3], radius: f64) -> Option<f64> {
+        let holds = |level: &usize| {
+            let [low, high] = [[0; 3], self.points.map(|count| count - 1)].map(|index| self.point(*level, index));
+            (0..3).all(|a| low[a] <= centre[a] - radius && centre[a] + radius <= high[a])
+        };
+        (0..self.origins.len()).rfind(holds).map(|level| self.spacing(level).into_iter().fold(0.0, f64::max))
+    }
+
+    /// A warning, if interpolating the grids near a puncture can give no metric, or the filling shows outside a hole.
+    pub fn doubt(&self, solution: &Solution, fill: Option<f64>) -> Option<String> {
+        let mut poles = poles(solution);
+        poles.sort_by(|a, b| b.mass.total_cmp(&a.mass));
+        poles.iter().find_map(|pole| {
+let place: [f64; 3] = pole.position.into();
+let spacing = self.spacing_around(place, fill.unwrap_or(0.0)).or(self.spacing_around(place, 0.0))?;
+let [shown, safe, needed] = [spacing, 0.4 * pole.mass, fill.unwrap_or(0.4 * pole.mass) / POINTS_IN_A_FILL].map(|x| rounded(x, 2));
+match fill {
+None => Some(format!("interpolating a grid of spacing {shown} near the puncture at {place:?} overshoots, and can make the metric negative: pass --fill {safe}, with a spacing of {needed} or less there, or interpolate linearly")),
+Some(radius) if radius < POINTS_IN_A_FILL * spacing => Some(format!("the spacing {shown} is too coarse for the filled puncture at {place:?}: add --levels around it until it is {needed} or less")),
+Some(radius) if radius > 0.5 * pole.mass => Some(format!("--fill {radius} passes half the mass of the puncture at {place:?}, and so its horizon: use {safe} or less")),
+Some(_) => None,
+} })
+    }
+
     fn dataset(&self, file: &H5File, variable: &str, level: usize) -> Result<H5Dataset, Hdf5Error> {
         fn array<T: H5Type + 'static>(dataset: &H5Dataset, name: &str, values: &[T]) -> Result<(), Hdf5Error> {
             dataset.new_attr::<T>().shape([values.len()]).create(name)?.write_array(values)
@@ -119,8 +148,15 @@ impl Hierarchy {
 }
 
 /// Writes all sixteen ADM variables, a few rows at a time.
-pub fn write_carpet(path: &Path, solution: &Solution, grids: &Hierarchy, lapse: Lapse) -> Result<(), CarpetError> {
-    let file = H5File::create(path)?;
+pub fn write_carpet(
+    path: &Path,
+    solution: &Solution,
+    grids: &Hierarchy,
+    lapse: Lapse,
+    fill: Option<f64>,
+) -> Result<(), CarpetError> {
+    // Nobody else knows of the file yet, and some cluster file systems have no locks.
+    let file = H5File::options().no_locking().create(path)?;
     let [nx, ny, nz] = grids.points;
     let about = file.create_group("Parameters and Global Attributes")?;
     about.set_attr_numeric("nioprocs", &1_i32)?;
@@ -138,7 +174,9 @@ pub fn write_carpet(path: &Path, solution: &Solution, grids: &Hierarchy, lapse: 
             let rows = first..ny.min(first + SLAB / nx);
             let points: Vec<[f64; 3]> =
                 rows.clone().flat_map(|j| (0..nx).map(move |i| grids.point(level, [i, j, k]))).collect();
-            let metrics = solution.evaluate(&points, false).map_err(|error| CarpetError::Point(level, error))?;
+            let metrics =
+                fill.map_or_else(|| solution.evaluate(&points, false), |radius| filled(solution, &points, radius));
+            let metrics = metrics.map_err(|error| CarpetError::Point(level, error))?;
             for (variable, dataset) in datasets.iter().enumerate() {
                 let value = |metric| {
                     if variable == 6 {

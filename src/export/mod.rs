@@ -6,6 +6,7 @@ mod adm;
 #[allow(unsafe_code)]
 mod c_interface;
 mod carpet;
+mod filling;
 mod npy;
 mod points;
 mod rows;

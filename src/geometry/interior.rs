@@ -41,6 +41,14 @@ impl Hole {
         Ok(Self { mass, position: position.map(|x| x + 0.0) })
     }
 
+    pub(crate) fn mass(&self) -> f64 {
+        self.mass
+    }
+
+    pub(crate) fn position(&self) -> [f64; 3] {
+        self.position
+    }
+
     /// It must lie in the ball that the shell encloses.
     pub(crate) fn check_inside(&self, shell: Shell) -> Result<(), Invalid> {
         let [x, y, z] = self.position;
