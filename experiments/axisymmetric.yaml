@@ -1,4 +1,5 @@
 name: axisymmetric
+strict: true
 title: An axisymmetric deformation
 description: |
   Figures 3 and 4 of Daszuta and Frauendiener (2019). A metric given by its spin-weighted components is

@@ -1,4 +1,5 @@
 name: bl_gluing
+strict: true
 title: Gluing a Brill–Lindquist binary to Schwarzschild
 description: |
   Figure 5 of Daszuta and Frauendiener (2019). Two black holes are joined to an exactly Schwarzschild

@@ -1,4 +1,5 @@
 name: glue
+strict: true
 title: Glue your own black holes
 description: |
   Brill–Lindquist holes are joined to an exactly Schwarzschild exterior across a spherical shell. The

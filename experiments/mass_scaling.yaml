@@ -1,4 +1,5 @@
 name: mass_scaling
+strict: true
 title: The mass that gluing adds, against the shell's radius
 description: |
   The shell [a, 2a] moves outward, and δM is fitted to a power of a. The blend cuts off the interior's

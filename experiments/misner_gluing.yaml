@@ -1,4 +1,5 @@
 name: misner_gluing
+strict: true
 title: Gluing Misner's wormhole to Schwarzschild
 description: |
   Figure 6 of Daszuta and Frauendiener (2019). Misner's wormhole is joined to an exactly Schwarzschild

@@ -1,4 +1,5 @@
 name: newton
+strict: true
 title: Newton beside Picard, and the limit of deformation
 description: |
   Background C of Daszuta and Frauendiener (2019) is deformed by their seed u₂, times an amplitude. The

@@ -1,4 +1,5 @@
 name: own_problem
+strict: true
 title: Your own deformation problem
 description: |
   Change a metric inside a shell alone, so that its scalar curvature gains the weight times `target`.

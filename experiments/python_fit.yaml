@@ -1,4 +1,5 @@
 name: python_fit
+strict: true
 title: A Python script as a stage
 description: |
   A script reads a stage's Parquet table, and fits δM to a power of the holes' separation. The

@@ -1,4 +1,5 @@
 name: scct_complex
+strict: true
 title: Convergence tests in the complex-analytic scheme
 description: |
   Figure 1 of Daszuta and Frauendiener (2019), on the shell [1, 2] in spherical symmetry. Each formula is

@@ -1,4 +1,5 @@
 name: scct_hybrid
+strict: true
 title: Convergence tests in the hybrid scheme
 description: |
   Figure 2 of Daszuta and Frauendiener (2019): seven spherical deformation problems, with the weight and

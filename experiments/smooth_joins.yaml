@@ -1,4 +1,5 @@
 name: smooth_joins
+strict: true
 title: Smoother joins, and their price
 description: |
   With order N in the blend and the weight, the glued metric has N − 1 continuous derivatives at the

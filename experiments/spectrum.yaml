@@ -1,4 +1,5 @@
 name: spectrum
+strict: true
 title: The singular spectrum, and Tikhonov's filter beside truncation
 description: |
   Two questions that Daszuta and Frauendiener (2019) leave open: what becomes of the gap below the two

@@ -1,4 +1,5 @@
 name: three_holes
+strict: true
 title: Three unequal holes, with no symmetry
 description: |
   Three Brill–Lindquist holes that lie in no coordinate plane are glued to Schwarzschild. The exterior's

@@ -102,7 +102,10 @@ mod tests {
             let ours = parse(&text, Dialect::Current).unwrap();
             for form in [write(&ours).unwrap(), text] {
                 let mut theirs: Value = yaml_serde::from_str(&form).unwrap();
-                theirs.apply_merge().unwrap();
+                // Each call follows one link of a chain of merges.
+                for _ in 0..4 {
+                    theirs.apply_merge().unwrap();
+                }
                 assert!(alike(&ours, &theirs), "{form}");
                 count += 1;
             }

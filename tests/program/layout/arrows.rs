@@ -3,7 +3,7 @@
 use super::imports::Sources;
 
 /// Each may use those that follow it.
-const CHAINS: [&[&str]; 5] = [
+const CHAINS: [&[&str]; 4] = [
     &["cli", "stages", "export", "deform", "punctures", "geometry", "formula", "spectral"],
     &["cli", "stages", "report"],
     &["cli", "stages", "engine"],
@@ -16,10 +16,9 @@ const CHAINS: [&[&str]; 5] = [
         "engine/store",
         "engine/document",
     ],
-    &["stopwatch", "deform", "geometry", "spectral"],
 ];
 /// Any file may use these, and they use only those that follow.
-const LEAVES: [&str; 2] = ["table", "text"];
+const LEAVES: [&str; 3] = ["table", "text", "stopwatch"];
 
 fn is_allowed(from: &str, to: &str) -> bool {
     let within = |file: &str, room: &str| file.strip_prefix(room).is_some_and(|rest| rest.starts_with(['/', '.']));

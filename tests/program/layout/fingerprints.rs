@@ -15,7 +15,7 @@ use std::collections::BTreeSet;
 const KINDS: [&str; 3] = ["stages/numerical/", "stages/analyse/", "stages/command/"];
 
 /// These decide whether, when and where an instance runs, or what is in its recipe, which the key holds whole.
-const INERT_FILES: [&str; 12] = [
+const INERT_FILES: [&str; 13] = [
     "engine/document/",
     "engine/run/",
     "engine/stage/allowance.rs",
@@ -28,6 +28,7 @@ const INERT_FILES: [&str; 12] = [
     "engine/store/stamps.rs",
     "export/mod.rs",
     "stages/results.rs",
+    "stopwatch.rs",
 ];
 /// The same for crates: they word messages and help, or call the system.
 const INERT_CRATES: [&str; 7] =
