@@ -12,6 +12,8 @@ mod parquet;
 mod render;
 mod spelling;
 mod stack;
+#[cfg(test)]
+mod tests;
 pub mod text;
 mod texts;
 mod tolerance;

@@ -98,3 +98,26 @@ def test_the_ctypes_example_and_the_error_codes(project, solution, evaluate):
     with pytest.raises(RuntimeError, match=r"error 2: .*not a solution file"):
         wrapper(library, solution.with_name("summary.parquet"))
     assert ctypes.CDLL(library).harness_open(None, None, None) == 1
+
+
+def test_the_documented_export_interpolates_to_a_metric(harness, project, folder):
+    """Cubic Hermite, as ReadInterpolate does by default, halfway between the points of the finest level."""
+    harness("init", "--output", "binary.yaml")
+    harness("run", "binary.yaml", "--set", "radial=64", "--set", "angular=10", "--reports", "binary")
+    [line] = [line for line in (project / "docs/evolution.md").open() if line.startswith("harness export")]
+    arguments = line.replace("reports/", "binary/").split()[1:]
+
+    def least(*flags):
+        done = harness(*flags, "--output", "x/filled.h5")
+        with h5py.File(folder / "x/filled.h5") as file:
+            g = file[max(name for name in file if "gxx" in name)][()]
+        for axis in range(3):
+            g = np.apply_along_axis(np.convolve, axis, g, np.array([1, -9, 56, 56, -9, 1]) / 96, "valid")
+        return g.min(), done.stderr
+
+    filled, silence = least(*arguments)
+    assert filled > 1
+    assert not silence
+    bare, warning = least(*arguments[: arguments.index("--fill")])
+    assert bare < 0
+    assert "warning: " in warning

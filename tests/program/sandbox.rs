@@ -57,6 +57,20 @@ impl Ended {
         self
     }
 
+    /// Standard error has a warning with this text.
+    #[track_caller]
+    pub fn warns(self, text: &str) -> Self {
+        let found = self.err.lines().any(|line| line.starts_with("warning: ") && line.contains(text));
+        assert!(found, "no warning of `{text}` in:\n{}", self.err);
+        self
+    }
+
+    #[track_caller]
+    pub fn unwarned(self) -> Self {
+        assert!(!self.err.contains("warning"), "{}", self.err);
+        self
+    }
+
     pub fn json(&self) -> Value {
         serde_json::from_str(&self.out).unwrap()
     }
@@ -94,6 +108,16 @@ impl Sandbox {
         let sandbox = Self::new();
         sandbox.write("e.yaml", experiment);
         sandbox
+    }
+
+    /// With an experiment `e` of these stages, each a line.
+    pub fn of(stages: &[&str]) -> Self {
+        Self::with(&format!("name: e\nstages:\n  {}\n", stages.join("\n  ")))
+    }
+
+    /// Adds lines at the end of `e.yaml`.
+    pub fn append(&self, text: &str) {
+        self.write("e.yaml", self.read("e.yaml") + text + "\n");
     }
 
     /// With a copy of a shipped experiment.

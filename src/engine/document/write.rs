@@ -77,6 +77,17 @@ mod tests {
         assert_eq!(scalars(&read), scalars(&node));
     }
 
+    proptest::proptest! {
+        #![proptest_config(proptest::test_runner::Config { rng_seed: proptest::test_runner::RngSeed::Fixed(1), cases: 2000, ..Default::default() })]
+        #[test]
+        fn any_text_is_refused_or_reads_back(text in "[-01.ed$a!&*~'\"#,:{}\\[\\] \n]{0,12}") {
+            if let Ok(node) = parse(&text, Dialect::Current) {
+                let read = parse(&write(&node).unwrap(), Dialect::Current).unwrap();
+                proptest::prop_assert_eq!(read.as_written(), node.as_written());
+            }
+        }
+    }
+
     fn alike(ours: &Node, theirs: &Value) -> bool {
         match theirs {
             Value::Sequence(items) => {

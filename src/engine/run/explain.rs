@@ -21,12 +21,19 @@ fn own_causes(before: &Recipe, after: &Recipe) -> Vec<String> {
     if before.kind != after.kind {
         return vec![format!("its kind changed from {} to {}", before.kind, after.kind)];
     }
-    let files = after.files.iter().filter(|(name, file)| before.files.get(*name).is_some_and(|old| old != *file));
+    let names: BTreeSet<&String> = before.files.keys().chain(after.files.keys()).collect();
+    let file = |name: &String| match (before.files.get(name), after.files.get(name)) {
+        (old, new) if old == new => None,
+        (None, _) => Some(format!("the file `{name}` is new")),
+        (_, None) => Some(format!("the file `{name}` is gone")),
+        _ => Some(format!("the file `{name}` changed")),
+    };
     [
         worded("the parameter", before.params.clone(), after.params.clone()),
         worded("the parameter", json!(before.environment), json!(after.environment)),
         worded("the output of", json!(before.versions), json!(after.versions)),
-        files.map(|(name, _)| format!("the file `{name}` changed")).collect(),
+        some_of(names.into_iter().filter_map(file).collect()),
+        Vec::from_iter((before.strict != after.strict).then(|| "`strict` changed".to_owned())),
         (before.code != after.code).then(|| "the code that computes it changed".to_owned()).into_iter().collect(),
     ]
     .concat()
@@ -36,7 +43,7 @@ fn own_causes(before: &Recipe, after: &Recipe) -> Vec<String> {
 fn some_of(mut causes: Vec<String>) -> Vec<String> {
     if causes.len() > 4 {
         let more = causes.len() - 3;
-        causes.splice(3.., [format!("and {more} more inputs")]);
+        causes.splice(3.., [format!("and {more} more")]);
     }
     causes
 }

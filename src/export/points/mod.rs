@@ -3,6 +3,8 @@
 //! A file comes in, and out go its points, some at a time.
 
 mod axes;
+#[cfg(test)]
+mod tests;
 mod text;
 
 use super::FileError;

@@ -168,3 +168,34 @@ fn a_strangers_archive_runs_nothing_and_stays_in_its_folder() {
     sandbox.run("verify e.yaml").exits(2).says("not a readable zip");
     assert!(!sandbox.path("x").exists() && !sandbox.path("escape").exists());
 }
+
+#[test]
+fn an_archive_verifies_unpacked_and_zipped_again() {
+    let sandbox = Sandbox::of(&[
+        r#"s: {kind: command, with: {run: 'echo "{\"v\": $V}" | tee 5%.json > 5%25.json', outputs: [5%.json, 5%25.json]}}"#,
+    ]);
+    finish(sandbox.shell("V=0.3 SOURCE_DATE_EPOCH=86400 \"$HARNESS\" archive e.yaml --output a.zip"))
+        .ok()
+        .says("dated today");
+    let files = unzip(&sandbox, "a.zip");
+    assert!(
+        String::from_utf8_lossy(&files["data/ro-crate-metadata.json"]).contains(r#""datePublished": "1970-01-02""#)
+    );
+    let mut wrapped: Files = files.into_iter().map(|(name, bytes)| (format!("deposit/a/{name}"), bytes)).collect();
+    wrapped.extend(["__MACOSX/deposit/._a", "deposit/a/data/.DS_Store"].map(|name| (name.into(), vec![0])));
+    rezip(&sandbox, &wrapped).finish().unwrap();
+    for (name, bytes) in &wrapped {
+        sandbox.write(name, bytes);
+    }
+    for form in ["x.zip", "deposit", "deposit/a"] {
+        sandbox.run(&format!("verify {form}")).ok();
+    }
+
+    let recompute = |value: &str| {
+        finish(sandbox.shell(&format!("V={value} \"$HARNESS\" verify x.zip --recompute --allow-commands")))
+    };
+    recompute("0.30000000000000004").ok().says("within tolerance");
+    recompute("0.300001").exits(1).says("`v`: it is 0.3 in the archive");
+    sandbox.append("date: 21/12/2026");
+    sandbox.run("check e.yaml").ok().warns("YYYY-MM-DD");
+}

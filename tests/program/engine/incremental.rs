@@ -118,3 +118,37 @@ fn only_what_changed_is_computed_and_threads_change_no_byte() {
     sandbox.edit("bl_gluing.yaml", "x_label: δM", "x_label: mass");
     assert_eq!(run(two_shells).with_status("ran"), ["figure"]);
 }
+
+/// Two sweeps of odd values in any order are joined, and their folders are gathered.
+#[test]
+fn joins_folders_and_odd_values_give_the_same_as_from_scratch() {
+    let pool = vec!["0042", "1.10", "-2", "12345d6", "a b", "é/x", "ab", "AB", "0.50"];
+    let sweep = || prop::sample::subsequence(pool.clone(), 5..=8).prop_shuffle();
+    let config = Config { cases: 4, failure_persistence: None, max_shrink_iters: 20, ..Config::default() };
+    let mut runner = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
+    let result = runner.run(&prop::collection::vec((sweep(), sweep()), 4), |edits| {
+        let sandbox = Sandbox::new();
+        let mut computed = HashSet::new();
+        for (round, (first, second)) in edits.into_iter().enumerate() {
+            let make = r#"with: {run: 'mkdir -p d/empty; printf "%s\n" "$v" > d/v; ln -s v d/link', outputs: [d]}"#;
+            let stages = [
+                format!("a: {{kind: command, sweep: {{v: [{}]}}, {make}}}", first.join(", ")),
+                format!("b: {{kind: command, sweep: {{v: [{}]}}, {make}}}", second.join(", ")),
+                "all: {kind: command, needs: [a, b], gather: [v], with: {run: cat inputs/b/*/d/link > out, outputs: [out]}}".into(),
+            ];
+            sandbox.write("e.yaml", format!("name: e\nstages:\n  {}", stages.join("\n  ")));
+            let ended = sandbox.run("run e.yaml --json").ok();
+            let new = first.iter().chain(&second).filter(|value| computed.insert(**value)).count();
+            prop_assert_eq!(ended.with_status("ran").iter().filter(|stage| *stage != "all").count(), new);
+            let shared: String = second.iter().filter(|value| first.contains(value)).map(|value| format!("{value}\n")).collect();
+            prop_assert_eq!(sandbox.read("reports/e/all/out"), shared);
+            prop_assert_eq!(ended.err.contains("loses `a`"), first.iter().any(|value| !second.contains(value)));
+
+            sandbox.run(&format!("run e.yaml --cache cache{round} --reports reports{round}")).ok();
+            let from_scratch = sandbox.tree(&format!("reports{round}"));
+            prop_assert!(sandbox.tree("reports") == from_scratch);
+        }
+        Ok(())
+    });
+    result.unwrap();
+}

@@ -53,3 +53,29 @@ fn collection_spares_live_runs_and_strangers_and_a_dead_run_blocks_nobody() {
     sandbox.run("cache gc --max-size 0").ok().says("removed 2 entries");
     assert!(strangers.iter().all(|name| sandbox.read(name) == "mine") && sandbox.tree("cache/entries-v1").len() == 2);
 }
+
+#[test]
+fn a_hang_up_stops_the_children_except_under_nohup() {
+    for (start, code) in [("exec", 130), ("trap '' HUP; exec", 0)] {
+        let sandbox = Sandbox::with(GATED);
+        let run = sandbox.shell(&format!("{start} \"$HARNESS\" run e.yaml"));
+        wait_until("the command", || sandbox.read("pid").ends_with('\n'));
+        finish(sandbox.shell(&format!("kill -HUP {}", run.id()))).ok();
+        if code == 0 {
+            finish(sandbox.shell("sleep 0.3; kill $(cat pid)")).ok();
+        }
+        finish(run).exits(code);
+        wait_until("its child's end", || !is_running(&sandbox.read("pid")));
+    }
+}
+
+#[test]
+fn a_groups_cache_stays_open_to_the_group() {
+    let sandbox =
+        Sandbox::of(&["s: {kind: command, with: {run: mkdir d && head -c 300000 /dev/zero > d/out, outputs: [d]}}"]);
+    finish(sandbox.shell("mkdir -m 775 cache; umask 077; \"$HARNESS\" run e.yaml")).ok();
+    assert_eq!(
+        finish(sandbox.shell("find cache ! -perm -040 -o -perm -200 ! -perm -020; find reports -perm -040")).ok().out,
+        ""
+    );
+}

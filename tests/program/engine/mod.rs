@@ -1,6 +1,7 @@
 //! Reading, planning, storing, running and archiving.
 
 mod archives;
+mod batch_limits;
 mod claims;
 mod incremental;
 mod live_runs;
@@ -8,3 +9,5 @@ mod recovery;
 mod scheduling;
 mod slurm;
 mod spellings;
+mod sweeps;
+mod values;

@@ -99,3 +99,33 @@ fn ctrl_c_cancels_our_jobs_alone() {
     assert_eq!(queued(&neighbour), 1);
     finish(neighbour.shell(&format!("scancel {other}"))).ok();
 }
+
+#[test]
+#[ignore = "left out, since it needs Slurm: see docs/cluster.md"]
+fn jobs_spread_over_nodes_and_fit_their_partition_or_fail() {
+    let sandbox = Sandbox::of(&[
+        "s: {kind: command, sweep: {n: [1, 2, 3, 4]}, resources: {cores: 5, time: 4m, partition: short, batch: 4}, with: {run: 'echo $SLURMD_NODENAME > out; sleep 3', outputs: [out]}}",
+    ]);
+    sandbox.run(&format!("run e.yaml {ON_SLURM}")).ok().says("4 instances of s in 2 tasks");
+    let nodes: std::collections::BTreeSet<_> = sandbox.tree("reports/e/s").into_values().collect();
+    assert_eq!(nodes.len(), 2);
+
+    sandbox.edit("e.yaml", "4m", "11m");
+    sandbox.run(&format!("run e.yaml {ON_SLURM} --force s")).exits(1).says("can never start (PartitionTimeLimit)");
+    wait_until("our jobs to go", || queued(&sandbox) == 0);
+}
+
+#[test]
+#[ignore = "left out, since it needs Slurm: see docs/cluster.md"]
+fn a_node_with_another_tool_or_too_little_memory_gives_no_result() {
+    let sandbox = Sandbox::of(&["s: {kind: command, with: {run: 'true', version: 'echo ${TOOL:-old}'}}"]);
+    let run = format!("TOOL=new SBATCH_EXPORT=NONE \"$HARNESS\" run e.yaml {ON_SLURM}");
+    finish(sandbox.shell(&run)).exits(1).says("gives `old` on the node, and `new`");
+
+    sandbox.run("init --output glue.yaml").ok();
+    let auto = "glue.yaml --only iterate --set radial=auto --set angular=8 --set tolerance=1e-11";
+    sandbox.run(&format!("run {}", auto.replace("iterate", "solve"))).ok();
+    finish(sandbox.shell(&format!("SBATCH_MEM_PER_NODE=3 \"$HARNESS\" run {auto} {ON_SLURM}")))
+        .exits(1)
+        .says("past the limit of 3 MiB");
+}

@@ -22,6 +22,13 @@ fn points() {
         "# x y z\n1.5,-2,30\n0,40.25,1\n",
         "\u{feff}Z, X, Y\n30, 1.5, -2\n\n1, 0, 40.25\n,,\n",
         "Points of run 7\n\nid,note,x,y,z\n1,\"a, b\",1.5,-2,30\n2,,0,40.25,1\n",
+        "# z [M]  y [M]  x [M]\n30 -2 1.5\n1 40.25 0\n",
+        "# columns: z y x\n30 -2 1.5\n1 40.25 0\n",
+        "# 1:z 2:y 3:x\n30 -2 1.5\n1 40.25 0\n",
+        "# [1] = y\n# [2] = x\n# [3] = z\n-2 1.5 30\n40.25 0 1\n",
+        "pos_z,pos_y,pos_x\n30,-2,1.5\n1,40.25,0\n",
+        "# on the sphere r = 30\n1.5 -2 30 # the first\n0.0-100 40.25 1\n",
+        "     x      y   z\n0  1.5  -2.00  30\n1  0.0  40.25   1\n",
         "My test points\n1.5 -2 30\n0 4025d-2 1\n",
         "sep=;\n\"x [M]\";\"y [M]\";\"z [M]\"\n\"1.5\";\"-2\";\"30\"\n\"0\";\"40.25\";\"1\"\n",
     ];
@@ -40,6 +47,11 @@ fn points() {
         ("x,y,z,X\n1,2,3,4\n", "two columns are named `x`"),
         ("x;y;z\n1.000;2,5;3\n", "ambiguous"),
         ("", "no points"),
+        ("# r[M] theta[rad] phi[rad]\n1 2 3\n", "p.txt:1: the columns must include"),
+        ("# the order is z, y, x here\n1 2 3\n", "p.txt:1: the columns must include"),
+        ("r θ φ\n1 2 3\n", "p.txt:1: the columns must include"),
+        ("x [km],y [m],z [m]\n1,2,3\n", "different units"),
+        ("? ? ?\n1 2 3\n", "p.txt:1: x must"),
     ];
     for (form, cause) in refused {
         assert!(eval(form.as_bytes()).exits(2).says(cause).out.is_empty());

@@ -26,3 +26,30 @@ fn a_solve_that_fails_says_what_to_do_and_leaves_no_result() {
         .exits(1)
         .says("positive definite");
 }
+
+#[test]
+fn memory_decides_no_result() {
+    let sandbox = Sandbox::shipped("glue");
+    sandbox.edit("glue.yaml", "{tolerance: $tolerance}", "{tolerance: $tolerance, accept: [under_resolved]}");
+    let run = "run glue.yaml --only iterate --json --set radial=auto --set angular=8 --set tolerance=1e-11";
+    sandbox.run(&format!("{run} --memory 3M")).exits(1).says("`auto` needs about");
+    assert_eq!(sandbox.run(run).ok().results("iterate")["converged"], true);
+}
+
+#[test]
+fn the_error_of_delta_mass_covers_its_scatter_and_a_mass_below_it_says_so() {
+    let sandbox = Sandbox::shipped("glue");
+    sandbox.edit("glue.yaml", "strict: true", "");
+    let solve =
+        |flags: &str| sandbox.run(&format!("run glue.yaml --only iterate --json --set tolerance=1 {flags}")).ok();
+    for shell in ["[25,45]", "[200,400]"] {
+        let best = solve(&format!("--set shell={shell}")).unwarned().results("iterate");
+        for (radial, angular) in [(40, 8), (48, 16), (96, 24)] {
+            let found =
+                solve(&format!("--set shell={shell} --set radial={radial} --set angular={angular}")).results("iterate");
+            let error = number(&found, "delta_mass_error");
+            assert!((number(&found, "delta_mass") - number(&best, "delta_mass")).abs() < error && error < 1e-11);
+        }
+    }
+    solve("--set shell=[1e4,2e4] --set radial=64 --set angular=10").warns("below its own round-off");
+}

@@ -35,3 +35,84 @@ stages:
             && report["p.parquet"].starts_with(b"PAR1")
     );
 }
+
+/// The table that `analyse` makes of a command's file.
+fn read(name: &str, content: &str, with: &str) -> (crate::sandbox::Ended, String) {
+    let sandbox = Sandbox::of(&[
+        &format!("s: {{kind: command, with: {{run: 'true', files: [{name}], outputs: [{name}]}}}}"),
+        &format!("t: {{kind: analyse, needs: [s], with: {with}}}"),
+    ]);
+    sandbox.write(name, content);
+    (sandbox.run("run e.yaml"), sandbox.read("reports/e/s.csv"))
+}
+
+#[test]
+fn tables_as_programs_write_them() {
+    let plain = "t,v\n0,1.5\n1,2e-100\n";
+    let forms = [
+        ("a.csv", "# made on a Monday\nt, v\n\n0, 1.5\n1, 2e-100  # small\n", plain),
+        ("a.csv", "# t,v\n0,1.5\n1,2e-100\n", plain),
+        ("a.tsv", "t\tv\n0\t1.5\n1\t2d-100\n", plain),
+        ("a.dat", "# a run\n# t v\n 0  1.5\n 1  2.0-100\n", plain),
+        ("a.dat", "# [1] = t\n# [2] = v\n0 1.5\n1 2e-100\n", plain),
+        (
+            "a.asc",
+            "# column format: 1:it\t2:x 3:data\n# data columns: 3:alp\n#\n0\t1 2\n\n\n# iteration 1\n1\t3 4\n",
+            "it,x,alp\n0,1,2\n1,3,4\n",
+        ),
+        ("a.dat", "# t [M] psi4 (real part)\n0 1\n", "t [M],psi4 (real part)\n0,1\n"),
+        ("a.csv", "id,version,hash\n0042,1.10,12345d6\n7,1.9,abc\n", "id,version,hash\n0042,1.10,12345d6\n7,1.9,abc\n"),
+        (
+            "a.csv",
+            "note,n\n\"two\nlines, \"\"quoted\"\"\",1\n#3 of 4,2\n",
+            "note,n\n\"two\nlines, \"\"quoted\"\"\",1\n#3 of 4,2\n",
+        ),
+        ("a.csv", "r,10,20\n1,2,3\n", "r,10,20\n1,2,3\n"),
+        (
+            "results.json",
+            r#"{"v": 1.10, "id": "007", "order": NaN, "fit": {"a": 2}}"#,
+            "fit,fit.a,id,order,v\n{a: 2},2,007,NaN,1.10\n",
+        ),
+        ("results.json", r#"[{"t": 0, "v": 1.5}, {"t": 1, "v": 2e-100}]"#, plain),
+    ];
+    for (name, content, expected) in forms {
+        let (ended, table) = read(name, content, "{}");
+        ended.ok().unwarned();
+        assert_eq!(table, expected, "{content}");
+    }
+    let (_, table) = read("results.json", r#"{"t": [1, 2], "v": [4, 3], "n": 9}"#, "{tables: {s: {least: {of: v}}}}");
+    assert_eq!(table, "n,t,v\n9,2,3\n");
+}
+
+#[test]
+fn doubtful_tables_lose_no_cell_and_say_so() {
+    let forms = [
+        ("1,2\n3,4\n", "it has no header", "column_1,column_2\n1,2\n3,4\n"),
+        ("x,x\n1,2\n", "two columns are named `x`", "x,x_2\n1,2\n"),
+        ("a,1\nb,2\n", "line 1 is taken as the header", "a,1\nb,2\n"),
+    ];
+    for (content, warning, expected) in forms {
+        let (ended, table) = read("a.csv", content, "{}");
+        ended.ok().warns(warning);
+        assert_eq!(table, expected);
+    }
+    read("a.csv", "x,y\n1,2\n3\n", "{}").0.exits(1).says("a.csv: line 3: expected 2 columns");
+    read("a.csv", "x,y\n1,oops\n2,3\n", "{tables: {s: {least: {of: y}}}}").0.exits(1).says("row 1 has `oops`");
+    read("results.json", "{\"a\": 1,\n\"a\": 2}", "{}")
+        .0
+        .exits(1)
+        .says("line 2: not valid JSON: the key `a` is there twice");
+}
+
+#[test]
+fn a_long_curve_is_thinned_and_keeps_its_spikes() {
+    let spikes = [(77_777, 9), (77_778, -7), (3, 5)];
+    let height = |x: i32| spikes.iter().find(|(at, _)| *at == x).map_or(x % 2, |(_, height)| *height);
+    let rows: String = (0..150_000).map(|x| format!("{x},{}\n", height(x))).collect();
+    let (ended, table) = read("a.csv", &format!("x,y\n{rows}"), "{figures: {s: {panels: [{x: x, y: y}]}}}");
+    ended.ok().unwarned();
+    assert!(table.lines().count() < 7000);
+    for (x, y) in spikes.into_iter().chain([(0, 0), (149_999, 1)]) {
+        assert!(table.contains(&format!("1,thinned,{x},{y}\n")), "{x}");
+    }
+}

@@ -2,3 +2,5 @@
 
 mod analyse;
 mod command;
+mod command_failures;
+mod command_files;

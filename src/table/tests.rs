@@ -1,0 +1,49 @@
+//! Seeded properties of the readers: no input makes one panic, and what is written comes back.
+
+use super::*;
+use proptest::prelude::*;
+
+fn cell() -> impl Strategy<Value = String> {
+    prop_oneof![
+        "-?[1-9][0-9]{0,3}",
+        "0[0-9]{1,3}",
+        r"[1-9]\.[0-9]{2}",
+        "[a-c][a-z ,;\"#\n]{0,4}[a-z]",
+        "[1-9][0-9]{3}d[0-9]"
+    ]
+}
+
+fn cells(table: &Table) -> Vec<Vec<String>> {
+    (0..table.rows()).map(|row| table.row(row, Column::exact)).collect()
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), cases: 600, ..ProptestConfig::default() })]
+
+    #[test]
+    fn cells_come_back_from_csv_and_parquet(rows in prop::collection::vec([cell(), cell()], 1..5)) {
+        let column = |k: usize| Column::new(["first", "second"][k], rows.iter().map(|row| row[k].as_str()));
+        let read = Table::from_text(Table::new(vec![column(0), column(1)]).to_csv().into(), ',').unwrap().table;
+        prop_assert_eq!(&cells(&read), &rows);
+        prop_assert_eq!(&cells(&Table::from_parquet(read.to_parquet().unwrap()).unwrap()), &rows);
+    }
+
+    #[test]
+    fn doubles_come_back_from_text_and_json(values in prop::collection::vec(prop::num::f64::NORMAL, 1..5)) {
+        let text: String = values.iter().map(|value| format!("{value:e} 0\n")).collect();
+        let json = serde_json::json!({"v": values}).to_string();
+        for (name, content) in [("a.dat", format!("# v w\n{text}")), ("a.json", json)] {
+            prop_assert_eq!(&Table::from_file(name, content.into(), &["v"]).unwrap().table.numbers("v").unwrap(), &values);
+        }
+    }
+
+    #[test]
+    fn any_text_is_read_or_refused(text in "[-+0-2xé.e\"#%,;:|={}\\[\\]\\\\ \t\n]{0,24}") {
+        for name in ["a.csv", "a.tsv", "a.dat", "a.json", "a.parquet"] {
+            match Table::from_file(name, text.clone().into(), &["x"]) {
+                Ok(Reading { table, .. }) => prop_assert!(table.rows() <= text.len() && table.to_csv().ends_with('\n')),
+                Err(error) => prop_assert!(!error.to_string().is_empty()),
+            }
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! What goes into a command's folder, and what comes out.
+
+use crate::sandbox::{Sandbox, finish, project};
+
+const MAKE: &str = r#"mkdir -p d/empty none; echo 1 > d/plain; printf 'echo hi' > d/tool; chmod +x d/tool
+ln -s plain d/link; ln -s ../d d/loop; ln -s absent d/dangling; ln -s "$SANDBOX/e.yaml" d/outside
+echo 2 > "d/$(printf 'new\nline\\')"; echo 3 > 'd/50%25 off'"#;
+const LIST: &str = "find d none -type d; find d -type l; find d -type f -perm -100; cat d/link d/new* d/50*";
+
+#[test]
+fn a_folder_comes_back_whole_in_an_input_a_report_and_an_archive() {
+    let sandbox = Sandbox::of(&[
+        &format!("make: {{kind: command, with: {{run: {}, outputs: [d, none]}}}}", serde_json::json!(MAKE)),
+        &format!(
+            "use: {{kind: command, needs: [make], with: {{run: '(cd inputs/make; {LIST}) | sort > seen', outputs: [seen]}}}}"
+        ),
+    ]);
+    sandbox.append("strict: true");
+    sandbox.run("archive e.yaml --output a.zip").ok();
+    sandbox.run("verify a.zip --recompute --allow-commands").ok();
+    sandbox.run("restore a.zip").ok();
+
+    let expected = "1\n2\n3\nd\nd/dangling\nd/empty\nd/link\nd/loop\nd/tool\nnone\n";
+    assert_eq!(sandbox.read("reports/e/use/seen"), expected);
+    for folder in ["reports/e/make", "a/reports/e/make"] {
+        assert_eq!(finish(sandbox.shell(&format!("cd {folder}; ({LIST}) | sort"))).out, expected);
+        assert_eq!(sandbox.read(&format!("{folder}/d/outside")), sandbox.read("e.yaml"));
+    }
+    sandbox.write("e.yaml", "{name: e, stages: {other: {kind: command, with: {run: 'true'}}}}");
+    sandbox.run("run e.yaml").ok();
+    assert!(!sandbox.path("reports/e/make").exists());
+}
+
+#[test]
+fn folders_globs_and_paths_above_are_declared_and_archived() {
+    let sandbox = Sandbox::new();
+    let with = "{run: 'cat pkg/*/* ../lib/*.txt > out', files: [pkg, '../lib/*.txt'], outputs: [out]}";
+    sandbox.write("x/e.yaml", format!("name: e\nstages:\n  s: {{kind: command, with: {with}}}"));
+    for name in ["x/pkg/deep/a", "lib/b.txt", "lib/c.log", "x/pkg/__pycache__/d"] {
+        sandbox.write(name, format!("{name}\n"));
+    }
+    sandbox.run("archive x/e.yaml --output a.zip").ok();
+    assert_eq!(sandbox.read("reports/e/s/out"), "x/pkg/deep/a\nlib/b.txt\n");
+    sandbox.run("verify a.zip --recompute --allow-commands").ok();
+    sandbox.run("restore a.zip").ok().says("harness run ./_/e.yaml");
+    sandbox.run("run a/_/e.yaml --cache a/cache").ok().says("1 cached");
+    sandbox.run("run a/_/e.yaml --force s").exits(1).says("--allow-commands");
+
+    sandbox.write("lib/new.txt", "");
+    sandbox.run("explain x/e.yaml").ok().says("the file `../lib/new.txt` is new");
+    sandbox.edit("x/e.yaml", "*.txt']", "*.dat']");
+    sandbox.run("check x/e.yaml").exits(2).says("no file has this name");
+}
+
+#[test]
+fn a_linked_input_cannot_poison_the_cache() {
+    for bytes in [10, 1 << 20] {
+        let sandbox = Sandbox::of(&[
+            &format!("a: {{kind: command, with: {{run: head -c {bytes} /dev/zero > out, outputs: [out]}}}}"),
+            "b: {kind: command, needs: [a], with: {inputs: link, run: 'test -L inputs/a/out && eval \"$act\"'}}",
+        ]);
+        sandbox.append("params: {act: 'true'}");
+        sandbox.run("run e.yaml").ok();
+        let harm = "act=chmod u+w inputs/a/out && printf x 1<> inputs/a/out";
+        sandbox.run(&format!("run e.yaml --set '{harm}'")).exits(1).says("was altered");
+        assert_eq!(sandbox.run("run e.yaml --json").ok().with_status("ran"), ["a"]);
+        assert_eq!(sandbox.tree("reports/e/a")["out"], vec![0; bytes]);
+    }
+}
+
+#[test]
+fn a_large_file_is_trusted_only_while_its_stamp_holds() {
+    let sandbox = Sandbox::of(&["a: {kind: command, with: {run: cp big out, files: [big], outputs: [out]}}"]);
+    sandbox.write("big", vec![0; 1 << 20]);
+    let key = sandbox.run("run e.yaml --json").ok().keys()[0].as_str().unwrap().to_owned();
+    // The size and the time of modification stay as they were.
+    let alter = |file: &str| {
+        finish(
+            sandbox
+                .shell(&format!("touch -r {file} then; chmod u+w {file}; printf x 1<> {file}; touch -r then {file}")),
+        )
+        .ok()
+    };
+    alter("reports/e/a/out");
+    assert!(sandbox.run("run e.yaml --json").ok().with_status("ran").is_empty());
+    assert_eq!(sandbox.tree("reports/e/a")["out"][0], 0);
+    for file in [&format!("cache/entries-v1/{key}/out"), "big"] {
+        alter(file);
+        assert_eq!(sandbox.run("run e.yaml --json").ok().with_status("ran"), ["a"]);
+    }
+}
+
+#[test]
+fn no_output_overwrites_an_input() {
+    let sandbox = Sandbox::of(&["s: {kind: command, with: {run: 'true', files: [p.csv], outputs: [p.csv]}}"]);
+    sandbox.write("p.csv", "x,y,z\n1,1,1\n");
+    sandbox.write("s.parquet", std::fs::read(project("tests/fixtures/solution-v1.parquet")).unwrap());
+    let before = sandbox.tree(".");
+    let commands = [
+        "archive e.yaml --output ./e.yaml",
+        "archive e.yaml --output p.csv",
+        "show e.yaml s --csv p.csv",
+        "eval s.parquet --points p.csv --output p.csv",
+        "eval s.parquet --points p.csv --output s.parquet",
+        "export s.parquet --min 0 --max 1 --points 2 --output s.parquet",
+    ];
+    for command in commands {
+        sandbox.run(command).exits(2).says("would overwrite the input");
+    }
+    assert!(sandbox.tree(".") == before);
+}
