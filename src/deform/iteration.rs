@@ -1,8 +1,8 @@
 //! The nonlinear iteration: Picard's, Anderson's or Newton's, with or without continuation.
 
 use super::equation::Residual;
-use super::krylov::LeastSquares;
 use super::{Equation, Inverse, Problem};
+use crate::spectral::LeastSquares;
 use crate::spectral::matrix::{add_scaled, norm, scale};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
