@@ -24,6 +24,11 @@ impl Modes {
         Self { band, orders: 0 }
     }
 
+    /// Only |m| ≤ `orders`.
+    pub(crate) fn limited(band: usize, orders: usize) -> Self {
+        Self { band, orders: orders.min(band) }
+    }
+
     /// The largest l.
     pub fn band(self) -> usize {
         self.band

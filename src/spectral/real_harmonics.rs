@@ -28,6 +28,13 @@ impl RealHarmonics {
         Self { modes, recurrences: (0..=modes.orders()).map(recurrence).collect() }
     }
 
+    /// The constant q_mm, and the (α, β) that lead from each l to the next.
+    #[inline(always)]
+    pub fn recurrence(&self, m: i32) -> (f64, &[(f64, f64)]) {
+        let (diagonal, steps) = &self.recurrences[m.unsigned_abs() as usize];
+        (*diagonal, steps)
+    }
+
     /// Σ `coefficient(j, mode)` `offset`ʲ S_lm(n), where n is a unit vector and `offset` vanishes at the point.
     ///
     /// It is summed as a Taylor series in the offset, z and w = x + iy, where each factor has one variable.
