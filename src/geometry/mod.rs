@@ -6,6 +6,7 @@
 //! pointwise kernel therefore serves every symmetry. Nothing here knows of solvers or files.
 
 mod background;
+mod bowen_york;
 mod chart;
 mod conformal;
 mod curvature;
@@ -30,6 +31,7 @@ pub use weight::Weight;
 pub use weight_tables::Scheme;
 
 pub(crate) use background::Sampler;
+pub(crate) use bowen_york::{Motion, bowen_york};
 pub(crate) use chart::Chart;
 pub(crate) use conformal::conformal_adjoint;
 pub(crate) use curvature::{Connection, Geometry};

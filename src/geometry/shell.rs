@@ -14,6 +14,9 @@ pub struct Shell {
 }
 
 impl Shell {
+    /// Where data that are not glued have theirs.
+    pub(crate) const AT_INFINITY: Self = Self { inner: f64::INFINITY, outer: f64::INFINITY };
+
     /// Needs 0 < inner < outer. Both lie within 10^±12, so that fourth derivatives stay in range.
     pub fn new(inner: f64, outer: f64) -> Result<Self, Invalid> {
         require!(inner < outer, "the shell's inner radius ({inner}) must be less than its outer radius ({outer})")?;
