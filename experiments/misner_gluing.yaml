@@ -136,6 +136,7 @@ stages:
               title: Widening the shell
               from: scan
               except: {aspect: 2}
+              optional: true # a sweep may have no shells of this sort
               x: delta_mass
               y: residual
               x_scale: log

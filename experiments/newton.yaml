@@ -86,7 +86,7 @@ stages:
           caption: The residual on the grid at each step. A curve that ends high has diverged.
           panels:
             - &panel {from: race/history, where: {case: P(0) × 0.1}, title: P(0) × 0.1, x: step, y: residual,
-                      y_scale: log, y_label: max |δ|, group: method}
+                      y_scale: log, y_label: max |δ|, group: method, optional: true}
             - {<<: *panel, where: {case: P(0) × 1}, title: P(0) × 1}
             - {<<: *panel, where: {case: P(1) × 0.3}, title: P(1) × 0.3}
 
@@ -104,4 +104,4 @@ stages:
           caption: The least det g / det ḡ along the solutions with the weight P(1).
           panels:
             - {where: {case.order: 2, reached: 1}, x: case.amplitude, y: least_determinant, x_label: amplitude,
-               y_label: least det g / det ḡ}
+               y_label: least det g / det ḡ, optional: true}

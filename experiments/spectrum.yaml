@@ -78,6 +78,7 @@ stages:
         monopole:
           from: decompose/spectrum
           where: {index: 1, shell: "[25, 45]"}
+          optional: true
           caption: The smallest of all. An independent implementation in NumPy gives 2.9e-8.
       figures:
         spectra:

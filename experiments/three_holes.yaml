@@ -96,6 +96,6 @@ stages:
           caption: The residual off the solver's grid, against each band-limit.
           panels:
             - {where: {angular: 16}, x: radial, y: residual, y_scale: log, x_label: radial band-limit,
-               y_label: max |R|, group: angular}
+               y_label: max |R|, group: angular, optional: true}
             - {where: {radial: 96}, x: angular, y: residual, y_scale: log, x_label: angular band-limit,
-               y_label: max |R|, group: radial}
+               y_label: max |R|, group: radial, optional: true}
