@@ -1,0 +1,137 @@
+//! Solved puncture data, which can be evaluated anywhere.
+
+use super::expansion::{Expansion, add_hole};
+use crate::geometry::{Motion, Symmetric, bowen_york};
+use crate::spectral::matrix::largest;
+use crate::spectral::{Instructions, Jet, Panelling, Panels};
+use nalgebra::{Matrix3, Vector3};
+use rayon::prelude::*;
+use std::sync::OnceLock;
+
+/// Terms of u below this are round-off beside ψ's 1, or nearly.
+const ROUND_OFF: f64 = 1e-16;
+
+pub struct Punctures {
+    pub motions: Vec<Motion>,
+    /// The bare ones.
+    pub masses: Vec<f64>,
+    /// The ADM energy.
+    pub energy: f64,
+    /// The expansions' axes, as rows of global components.
+    pub axes: Matrix3<f64>,
+    /// One for each hole; none if all are at rest.
+    pub expansions: Vec<Expansion>,
+    panels: OnceLock<Vec<Panels>>,
+}
+
+impl std::fmt::Debug for Punctures {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("Punctures")
+            .field("motions", &self.motions)
+            .field("masses", &self.masses)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Punctures {
+    pub fn new(
+        motions: Vec<Motion>,
+        masses: Vec<f64>,
+        energy: f64,
+        axes: Matrix3<f64>,
+        expansions: Vec<Expansion>,
+    ) -> Self {
+        Self { motions, masses, energy, axes, expansions, panels: OnceLock::new() }
+    }
+
+    pub fn momentum(&self) -> Vector3<f64> {
+        self.motions.iter().map(|motion| Vector3::from(motion.momentum)).sum()
+    }
+
+    /// About the origin.
+    pub fn angular_momentum(&self) -> Vector3<f64> {
+        let own = |motion: &Motion| {
+            Vector3::from(motion.position).cross(&Vector3::from(motion.momentum)) + Vector3::from(motion.spin)
+        };
+        self.motions.iter().map(own).sum()
+    }
+
+    /// The mean of the positions, weighted by the bare masses.
+    pub fn centre(&self) -> Vector3<f64> {
+        let moment: Vector3<f64> =
+            self.motions.iter().zip(&self.masses).map(|(motion, mass)| *mass * Vector3::from(motion.position)).sum();
+        moment / self.masses.iter().sum::<f64>()
+    }
+
+    /// u at each point, on the calling thread.
+    pub fn regular_part(&self, points: &[[f64; 3]], instructions: Instructions) -> Vec<f64> {
+        let panels = self.panels.get_or_init(|| {
+            let Some(first) = self.expansions.first() else { return Vec::new() };
+            let panelling = Panelling::new(first.series.radial(), first.series.radial());
+            self.expansions.iter().map(|expansion| panelling.of(&expansion.series, ROUND_OFF, instructions)).collect()
+        });
+        let mut values = vec![0.0; points.len()];
+        for ((expansion, panels), motion) in self.expansions.iter().zip(panels).zip(&self.motions) {
+            let offsets =
+                points.iter().map(|point| self.axes * (Vector3::from(*point) - Vector3::from(motion.position)));
+            add_hole(&mut values, offsets, 0.0, expansion.scale, panels);
+        }
+        values
+    }
+
+    /// The jets of u. `K` is one more than their order.
+    pub fn regular_jets<const N: usize, const K: usize>(&self, points: &[[f64; 3]]) -> Vec<Jet<f64, N>> {
+        let mut sums = vec![Jet::constant(0.0); points.len()];
+        for (expansion, motion) in self.expansions.iter().zip(&self.motions) {
+            // Batches of one size give a point the same digits whatever its neighbours.
+            for (sums, points) in sums.chunks_mut(32).zip(points.chunks(32)) {
+                let offset = |k: usize| Vector3::from(points[k.min(points.len() - 1)]) - Vector3::from(motion.position);
+                for (sum, jet) in
+                    sums.iter_mut().zip(expansion.jets::<N, K>(&self.axes, &std::array::from_fn::<_, 32, _>(offset)))
+                {
+                    *sum = *sum + jet;
+                }
+            }
+        }
+        sums
+    }
+
+    /// ψ − 1, given u.
+    pub fn excess<const N: usize>(&self, point: &[f64; 3], mut regular: Jet<f64, N>) -> Jet<f64, N> {
+        for (motion, mass) in self.motions.iter().zip(&self.masses) {
+            regular.add_point_mass(0.5 * mass, point, motion.position);
+        }
+        regular
+    }
+
+    /// K_ij = ψ⁻² A_ij
+    pub fn curvature(&self, point: &[f64; 3], psi: f64) -> Symmetric<f64> {
+        bowen_york(&self.motions, point).map(|a| a / (psi * psi))
+    }
+
+    /// The largest |H| = 8 ψ⁻⁵ |∇²u + ⅛ A_ij A_ij ψ⁻⁷| at points that are on no grid: 96 about each hole, from a
+    /// twentieth of its scale to twenty times that.
+    pub fn residual(&self) -> f64 {
+        let about = |(expansion, motion): (&Expansion, &Motion)| {
+            let point = |k: u32| {
+                let [depth, height, turn] = [2f64, 3.0, 5.0].map(|prime| (f64::from(k) * prime.sqrt()).fract());
+                let z = 2.0 * height - 1.0;
+                let (sin, cos) = (std::f64::consts::TAU * turn).sin_cos();
+                let direction = Vector3::new((1.0 - z * z).sqrt() * cos, (1.0 - z * z).sqrt() * sin, z);
+                (Vector3::from(motion.position)
+                    + self.axes.transpose() * direction * expansion.scale * 20f64.powf(2.0 * depth - 1.0))
+                .into()
+            };
+            let points: Vec<[f64; 3]> = (1..=96).map(point).collect();
+            let violation = |(point, regular): (&[f64; 3], Jet<f64, 10>)| {
+                let psi = 1.0 + self.excess(point, regular).value();
+                let hessian = regular.expand::<1>().hessian;
+                let laplacian: f64 = (0..3).map(|i| hessian[i][i].value()).sum();
+                let a = bowen_york(&self.motions, point);
+                (8.0 * laplacian + a.contract(&a) / psi.powi(7)) / psi.powi(5)
+            };
+            largest(points.iter().zip(self.regular_jets::<10, 3>(&points)).map(violation))
+        };
+        largest(self.expansions.par_iter().zip(&self.motions).map(about).collect::<Vec<f64>>())
+    }
+}
