@@ -19,6 +19,7 @@ pub mod stopwatch;
 
 mod cli;
 mod engine;
+mod punctures;
 mod report;
 mod stages;
 mod table;

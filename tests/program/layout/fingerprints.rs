@@ -53,7 +53,12 @@ fn the_lists_follow_the_imports() {
             _ => &[],
         };
         let shapes = |file: &str| !INERT_FILES.iter().chain(unused).any(|inert| file.starts_with(inert));
-        let reached = sources.reach(sources.0.keys().filter(|file| file.starts_with(kinds)).cloned().collect(), shapes);
+        let mut reached =
+            sources.reach(sources.0.keys().filter(|file| file.starts_with(kinds)).cloned().collect(), shapes);
+        // A table's methods are spread over its folder, and need no import.
+        if reached.contains("table/frame.rs") {
+            reached.extend(sources.0.keys().filter(|file| file.starts_with("table/")).cloned());
+        }
         for file in &reached {
             assert!(scope.sources().any(|source| file.starts_with(source)), "{} omits {file}", scope.name);
         }

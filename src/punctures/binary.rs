@@ -1,0 +1,199 @@
+//! A binary on a quasi-circular orbit, from post-Newtonian theory in the ADM-TT gauge.
+//!
+//! The series for p_t, Ω and p_r are those of Ramos-Buades, Husa and Pratten, Phys. Rev. D 99, 023003
+//! (arXiv:1810.00036), with the sign in p_t's 2.5PN term that NRPyPN corrects.
+
+use super::request::{Mass, Puncture};
+use crate::geometry::{Invalid, Motion, require};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use std::f64::consts::PI;
+
+/// Closer than this, the series for p_r has no meaning.
+const LEAST_SEPARATION: f64 = 6.0;
+
+/// Two holes whose own masses add up to 1. They orbit about +z, with the first on the +x axis.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Binary {
+    /// The first hole's mass over the second's.
+    mass_ratio: f64,
+    /// Their coordinate distance, at least 6.
+    separation: f64,
+    /// Each hole's dimensionless spin, `[[x, y, z], [x, y, z]]`. By default none.
+    #[serde(default)]
+    spins: [[f64; 3]; 2],
+}
+
+/// Σ cⱼ X^(k − j) Yʲ, for one hole's share X of the mass and the other's Y.
+fn homogeneous(coefficients: &[f64], x: f64) -> f64 {
+    let degree = coefficients.len() as i32 - 1;
+    (0..).zip(coefficients).map(|(j, c)| c * x.powi(degree - j) * (1.0 - x).powi(j)).sum()
+}
+
+/// 1 + Σ aₖ vᵏ, from k = 2.
+fn expansion(terms: &[f64], v: f64) -> f64 {
+    1.0 + (2..).zip(terms).map(|(k, term)| term * v.powi(k)).sum::<f64>()
+}
+
+impl Binary {
+    fn shares(&self) -> [f64; 2] {
+        [self.mass_ratio, 1.0].map(|mass| mass / (1.0 + self.mass_ratio))
+    }
+
+    /// ν = X Y
+    fn reduced_mass(&self) -> f64 {
+        self.shares().iter().product()
+    }
+
+    /// A coefficient that is the same for both holes.
+    fn even(&self, coefficients: &[f64]) -> f64 {
+        homogeneous(coefficients, self.shares()[0])
+    }
+
+    /// The sum over the holes of a coefficient times a power of one component of the spin.
+    fn spinning(&self, coefficients: &[f64], axis: usize, power: i32) -> f64 {
+        self.shares()
+            .iter()
+            .zip(self.spins)
+            .map(|(share, spin)| homogeneous(coefficients, *share) * spin[axis].powi(power))
+            .sum()
+    }
+
+    /// The leading spin–spin term of p_t and of Ω.
+    fn spin_spin(&self) -> f64 {
+        let [x, y, z] = [0, 1, 2].map(|axis| self.spinning(&[1.0, 0.0], axis, 1));
+        0.75 * (y * y + z * z - 2.0 * x * x)
+    }
+
+    /// p_t to 3.5PN, without the terms that are cubic in the spins.
+    fn tangential(&self, r: f64) -> f64 {
+        let own = [[-640.0, 0.0, 472.0, 0.0, 0.0], [-64.0, -640.0, -512.0, 0.0, 0.0], [512.0, 224.0, -108.0, 0.0, 0.0]];
+        let mutual = [[192.0, 560.0, 192.0], [-864.0, -1856.0, -864.0], [480.0, 1064.0, 480.0]];
+        let quadratic = |axis: usize| {
+            self.spinning(&own[axis], axis, 2)
+                + self.reduced_mass() * self.even(&mutual[axis]) * self.spins[0][axis] * self.spins[1][axis]
+        };
+        let third = self.even(&[480.0, -2636.0, -6128.0, -2636.0, 480.0]) + 163.0 * PI * PI * self.reduced_mass();
+        let terms = [
+            2.0,
+            -0.75 * self.spinning(&[4.0, 3.0, 0.0], 2, 1),
+            self.even(&[42.0, 41.0, 42.0]) / 16.0 + self.spin_spin(),
+            -self.spinning(&[72.0, 116.0, 60.0, 13.0, 0.0], 2, 1) / 16.0,
+            (third + (0..3).map(quadratic).sum::<f64>()) / 128.0,
+            -self.spinning(&[348.0, 670.0, 252.0, -27.0, 145.0, 103.0, 0.0], 2, 1) / 32.0,
+        ];
+        self.reduced_mass() / r.sqrt() * expansion(&terms, r.sqrt().recip())
+    }
+
+    /// Ω to 3PN, with spins to 2.5PN.
+    fn frequency(&self) -> f64 {
+        let terms = [
+            -self.even(&[3.0, 5.0, 3.0]) / 2.0,
+            -self.spinning(&[4.0, 3.0, 0.0], 2, 1) / 4.0,
+            self.even(&[24.0, 103.0, 164.0, 103.0, 24.0]) / 16.0 + self.spin_spin(),
+            self.spinning(&[16.0, 30.0, 34.0, 13.0, 0.0], 2, 1) * 3.0 / 16.0,
+            (167.0 / 128.0) * PI * PI * self.reduced_mass()
+                - self.even(&[120.0, 2744.0, 10049.0, 14820.0, 10049.0, 2744.0, 120.0]) / 96.0,
+        ];
+        self.separation.powf(-1.5) * expansion(&terms, self.separation.sqrt().recip())
+    }
+
+    /// The power of the waves to 3.5PN, with spin–orbit terms to 3PN and the leading spin–spin term.
+    fn luminosity(&self) -> f64 {
+        let nu = self.reduced_mass();
+        let v = self.frequency().cbrt();
+        let [x, y] = self.shares();
+        let s = self.spinning(&[1.0, 0.0, 0.0], 2, 1);
+        let sigma = (x - y) * (y * self.spins[1][2] - x * self.spins[0][2]);
+        let euler = 0.577_215_664_901_532_9;
+        let terms = [
+            -1247.0 / 336.0 - 35.0 / 12.0 * nu,
+            4.0 * PI - 4.0 * s - 1.25 * sigma,
+            -44711.0 / 9072.0
+                + 9271.0 / 504.0 * nu
+                + 65.0 / 18.0 * nu * nu
+                + 2.0 * self.spinning(&[1.0, 0.0], 2, 1).powi(2),
+            -(8191.0 / 672.0 + 583.0 / 24.0 * nu) * PI
+                + (272.0 / 9.0 * nu - 4.5) * s
+                + (10.75 * nu - 13.0 / 16.0) * sigma,
+            6_643_739_519.0 / 69_854_400.0 + 16.0 / 3.0 * PI * PI - 1712.0 / 105.0 * (euler + (4.0 * v).ln())
+                + (41.0 / 48.0 * PI * PI - 134_543.0 / 7776.0) * nu
+                - 94403.0 / 3024.0 * nu * nu
+                - 775.0 / 324.0 * nu.powi(3)
+                - PI * (16.0 * s + 31.0 / 6.0 * sigma),
+            (214_745.0 / 1728.0 * nu + 193_385.0 / 3024.0 * nu * nu - 16285.0 / 504.0) * PI,
+        ];
+        6.4 * nu * nu * v.powi(10) * expansion(&terms, v)
+    }
+
+    /// The inward momentum. The orbit shrinks as the waves take its energy, with dE = Ω d(r p_t).
+    fn radial(&self) -> f64 {
+        let r = self.separation;
+        let step = 1e-4 * r;
+        let slope = ((r + step) * self.tangential(r + step) - (r - step) * self.tangential(r - step)) / (2.0 * step);
+        // ν ∂²H/∂p_r²
+        let terms = [
+            -self.even(&[7.0, 15.0, 7.0]) / 2.0,
+            0.0,
+            self.even(&[47.0, 229.0, 363.0, 229.0, 47.0]) / 8.0,
+            self.spinning(&[12.0, 11.0, 4.0, 0.0], 2, 1) / 4.0,
+            -self.even(&[363.0, 2608.0, 7324.0, 10161.0, 7324.0, 2608.0, 363.0]) / 48.0
+                - PI * PI / 16.0 * self.reduced_mass(),
+            -self.spinning(&[144.0, 842.0, 1486.0, 1097.0, 357.0, 53.0, 0.0], 2, 1) / 16.0,
+        ];
+        self.luminosity() / (self.frequency() * slope) * self.reduced_mass() / expansion(&terms, r.sqrt().recip())
+    }
+
+    pub fn holes(&self) -> Result<[Puncture; 2], Invalid> {
+        require!(self.mass_ratio > 0.0, "the mass ratio must be positive, not {}", self.mass_ratio)?;
+        let radial = self.radial();
+        require!(
+            self.separation >= LEAST_SEPARATION && (0.0..0.25 * self.tangential(self.separation)).contains(&radial),
+            "post-Newtonian theory gives no slow inspiral at a separation of {}: use a wider one, or give the momenta",
+            self.separation
+        )?;
+        let shares = self.shares();
+        let hole = |k: usize, side: f64| {
+            let motion = Motion {
+                position: [side * shares[1 - k] * self.separation, 0.0, 0.0],
+                momentum: [-side * radial, side * self.tangential(self.separation), 0.0],
+                spin: self.spins[k].map(|chi| chi * shares[k] * shares[k]),
+            };
+            Puncture::new(Mass::Target(shares[k]), motion)
+        };
+        Ok([hole(0, 1.0)?, hole(1, -1.0)?])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Table V of the paper, as the NRPyPN tutorial quotes it. Its p_r has terms that ours omits.
+    #[test]
+    fn momenta_match_the_published_table() {
+        let rows = [
+            (1.0, 12.0, [[0.0; 3]; 2], 0.085_094_1, 0.538_33e-3),
+            (1.5, 10.8, [[0.0, 0.0, 0.6], [0.0, 0.0, -0.6]], 0.086_855_7, 0.699_185e-3),
+            (2.0, 10.8, [[-0.3535, 0.3535, 0.5], [0.0; 3]], 0.079_35, 0.531_374e-3),
+        ];
+        for (mass_ratio, separation, spins, tangential, radial) in rows {
+            let [inward, forward, _] = Binary { mass_ratio, separation, spins }.holes().unwrap()[0].motion.momentum;
+            assert!((forward / tangential - 1.0).abs() < 1e-4, "{forward}");
+            assert!((-inward / radial - 1.0).abs() < 0.05, "{inward}");
+        }
+    }
+
+    /// A test mass at isotropic radius r has L = R/√(R − 3), with R = r (1 + 1/2r)².
+    #[test]
+    fn a_light_hole_follows_a_geodesic_of_schwarzschild() {
+        let binary = Binary { mass_ratio: 1e9, separation: 100.0, spins: [[0.0; 3]; 2] };
+        let areal = 100.0 * 1.005_f64.powi(2);
+        assert!(
+            (binary.tangential(100.0) * 100.0 / binary.reduced_mass() * (areal - 3.0).sqrt() / areal - 1.0).abs()
+                < 2e-7
+        );
+        assert!((binary.frequency() * areal.powf(1.5) - 1.0).abs() < 2e-8);
+    }
+}
