@@ -1,4 +1,4 @@
-/* Glued black-hole initial data, evaluated anywhere in space.
+/* Black-hole initial data, glued or not, evaluated anywhere in space.
  *
  * Link with libharness.so, or with libharness.a -lm -lpthread -ldl.
  *
@@ -43,7 +43,8 @@ typedef struct harness_error {
 /* Opens a solution.parquet. On failure *solution is NULL. */
 int harness_open(const char *path, harness_solution **solution, harness_error *error);
 
-/* The ADM mass, the exterior's centre, and the shell's inner and outer radius. Any may be NULL. */
+/* The ADM energy, the exterior's centre, and the shell's inner and outer radius. Any may be NULL.
+ * Data that are not glued have infinite radii, and the centre of their bare masses. */
 int harness_describe(const harness_solution *solution, double *mass, double centre[3], double shell[2],
                      harness_error *error);
 
@@ -51,7 +52,7 @@ int harness_describe(const harness_solution *solution, double *mass, double cent
  * point, and may be NULL. No two arrays may overlap. After a failure their contents are unspecified. */
 int harness_evaluate(const harness_solution *solution, size_t count, const double *points, int lapse_kind,
                      double *metric,      /*  6 for each point: g_ij */
-                     double *curvature,   /*  6: K_ij, which is zero */
+                     double *curvature,   /*  6: K_ij = -(1/2) L_n g_ij */
                      double *lapse,       /*  1 */
                      double *shift,       /*  3, which are zero */
                      double *derivatives, /* 18: d_x g_ij, then d_y g_ij, then d_z g_ij */

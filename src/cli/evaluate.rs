@@ -42,7 +42,7 @@ impl Columns {
         numbers.extend(point);
         numbers.extend(metric.components);
         if let Some(lapse) = self.lapse {
-            numbers.extend([0.0; 6]);
+            numbers.extend(metric.curvature);
             numbers.extend([lapse.at(metric), 0.0, 0.0, 0.0]);
         }
         if self.derivatives {

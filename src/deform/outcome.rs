@@ -3,7 +3,7 @@
 use super::equation::Residual;
 use super::iteration::{Ending, System};
 use super::{
-    Assembly, Basis, Blocks, Discretisation, Equation, Inverse, Iteration, Method, Potential, Problem, Solution,
+    Assembly, Basis, Blocks, Discretisation, Equation, Glued, Inverse, Iteration, Method, Potential, Problem, Solution,
     Solver, Target, Verdict, relinearised,
 };
 use crate::geometry::Invalid;
@@ -44,7 +44,7 @@ impl Outcome {
     pub fn solution(&self) -> Option<Solution> {
         let gluing = self.problem.background.gluing()?;
         let solved = self.verdict == Verdict::Converged && matches!(self.problem.target, Target::ScalarFlat);
-        solved.then(|| Solution::new(gluing.clone(), self.potential.clone()))
+        solved.then(|| Solution::glued(Glued { gluing: gluing.clone(), potential: self.potential.clone() }))
     }
 
     /// How far δM may lie from the exact one, if it was solved for. Its round-off is that of the whole mass, which

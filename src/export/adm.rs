@@ -1,4 +1,4 @@
-//! The ADM variables beside the metric. K_ij and the shift are zero, so only the lapse is left to choose.
+//! The gauge beside the data. The shift is zero, so only the lapse is left to choose.
 
 use crate::deform::Metric;
 use nalgebra::Matrix3;

@@ -108,7 +108,7 @@ unsafe extern "C" fn harness_evaluate(
                 .map_err(|error| (POINT, format!("at index {}, {error}", first + error.index)))?;
             for (index, found) in (first..).zip(&found) {
                 store(metric, index, &found.components);
-                store(curvature, index, &[0.0; 6]);
+                store(curvature, index, &found.curvature);
                 store(lapse, index, &[kind.at(found)]);
                 store(shift, index, &[0.0; 3]);
                 store(derivatives, index, found.derivatives.as_flattened());

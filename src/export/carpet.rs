@@ -2,7 +2,7 @@
 
 use super::filling::{filled, poles};
 use super::{Lapse, TENSOR_INDICES};
-use crate::deform::{PointError, Solution};
+use crate::deform::{Metric, PointError, Solution};
 use crate::text::rounded;
 use rust_hdf5::{H5Dataset, H5File, H5Type, Hdf5Error};
 use std::path::Path;
@@ -178,12 +178,11 @@ pub fn write_carpet(
                 fill.map_or_else(|| solution.evaluate(&points, false), |radius| filled(solution, &points, radius));
             let metrics = metrics.map_err(|error| CarpetError::Point(level, error))?;
             for (variable, dataset) in datasets.iter().enumerate() {
-                let value = |metric| {
-                    if variable == 6 {
-                        lapse.at(metric)
-                    } else {
-                        metric.components.get(variable).copied().unwrap_or(0.0)
-                    }
+                let value = |metric: &Metric| match variable {
+                    0..6 => metric.components[variable],
+                    6 => lapse.at(metric),
+                    7..13 => metric.curvature[variable - 7],
+                    _ => 0.0,
                 };
                 dataset.write_slice(
                     &[k, first, 0],

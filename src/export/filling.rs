@@ -12,7 +12,7 @@ pub struct Pole {
 }
 
 pub fn poles(solution: &Solution) -> Vec<Pole> {
-    solution.holes().iter().map(|hole| Pole { mass: hole.mass(), position: hole.position().into() }).collect()
+    solution.poles().into_iter().map(|(mass, position)| Pole { mass, position: position.into() }).collect()
 }
 
 /// 1/s for s < 1, as its Taylor polynomial in 1 − s². It joins 1/s with three derivatives.
@@ -21,7 +21,8 @@ fn blunted(s: f64) -> f64 {
     1.0 + t * (0.5 + t * (0.375 + t * 0.3125))
 }
 
-/// The data with each m/2r in ψ blunted within `radius` of its puncture. No other point changes.
+/// The data with each m/2r in ψ blunted within `radius` of its puncture, and K_ij faded out there. No other
+/// point changes.
 pub fn filled(solution: &Solution, points: &[[f64; 3]], radius: f64) -> Result<Vec<Metric>, PointError> {
     let poles = poles(solution);
     // Right beside a puncture, taking m/2r away would leave no digits.
@@ -38,6 +39,11 @@ pub fn filled(solution: &Solution, points: &[[f64; 3]], radius: f64) -> Result<V
             .filter(|(_, r)| *r < radius)
             .map(|(mass, r)| 0.5 * mass * (1.0 / r - blunted(r / radius) / radius))
             .sum();
+        for r in poles.iter().map(|pole| (Vector3::from(*point) - pole.position).norm()).filter(|r| *r < radius) {
+            // K_ij goes as 1/r at a spinning puncture. This factor goes as r², and joins 1 with three derivatives.
+            let fade = 1.0 - (1.0 - (r / radius).powi(2)).powi(4);
+            metric.curvature = metric.curvature.map(|k| k * fade);
+        }
         if excess > 0.0 {
             let psi = Symmetric(metric.components).cofactors().1.powf(1.0 / 12.0);
             metric.components = metric.components.map(|g| g * (1.0 - excess / psi).powi(4));

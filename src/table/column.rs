@@ -6,7 +6,8 @@ use super::tolerance::Tolerance;
 use super::values;
 use crate::text;
 use arrow::array::{
-    Array, ArrayRef, AsArray, BooleanArray, Float64Array, Int64Array, StringArray, UInt64Array, new_null_array,
+    Array, ArrayRef, AsArray, BooleanArray, Float64Array, Float64Builder, Int64Array, ListBuilder, StringArray,
+    UInt64Array, new_null_array,
 };
 use arrow::datatypes::{DataType, Field, FieldRef, Float64Type};
 use serde_json::Value;
@@ -39,6 +40,17 @@ elements! {
     &str => StringArray, Some;
     String => StringArray, Some;
     Option<String> => StringArray, |value| value;
+}
+
+impl Element for &[f64] {
+    fn array(elements: impl Iterator<Item = Self>) -> ArrayRef {
+        let mut lists = ListBuilder::new(Float64Builder::new());
+        for numbers in elements {
+            lists.values().append_slice(numbers);
+            lists.append(true);
+        }
+        Arc::new(lists.finish())
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -143,6 +155,11 @@ impl Column {
         };
         let number = |row| if self.is_null(row) { Ok(f64::NAN) } else { self.number(row).ok_or_else(|| refusal(row)) };
         (0..self.rows()).map(number).collect()
+    }
+
+    /// A list of doubles.
+    pub fn list(&self, row: usize) -> Option<Vec<f64>> {
+        Some(self.array.as_list_opt::<i32>()?.value(row).as_primitive_opt::<Float64Type>()?.values().to_vec())
     }
 
     /// Every digit.

@@ -131,8 +131,9 @@ impl<W: Write + Send> ParquetWriter<W> {
             .set_key_value_metadata(Some(metadata.into_iter().map(|(key, value)| KeyValue::new(key, value)).collect()));
 
         // Parquet's own schema says all about these types. Without Arrow's, pyarrow shows our metadata as the table's.
-        let is_basic = |column: Column| {
-            matches!(column.array.data_type(), DataType::Float64 | DataType::Int64 | DataType::Boolean | DataType::Utf8)
+        let is_basic = |column: Column| match column.array.data_type() {
+            DataType::List(items) => *items.data_type() == DataType::Float64,
+            kind => matches!(kind, DataType::Float64 | DataType::Int64 | DataType::Boolean | DataType::Utf8),
         };
         let options = ArrowWriterOptions::new()
             .with_properties(properties.build())

@@ -45,6 +45,9 @@ impl Census {
         numbers.push(value);
         let is_whole = cell.parse::<i64>().is_ok();
         self.all_whole &= is_whole;
+        if is_whole {
+            self.fewest_decimals = 0;
+        }
         self.has_long_whole |= is_whole && value.abs() >= 2f64.powi(53);
         if let Some((_, fraction)) = cell.split_once('.').filter(|_| text::is_plain_decimal(cell)) {
             self.fewest_decimals = self.fewest_decimals.min(fraction.len());
@@ -59,8 +62,8 @@ impl Census {
         if self.numbers.is_some() && self.has_long_whole && self.all_whole {
             return Column::new(name, cells().map(|cell| cell.as_ref().parse::<i64>().ok()));
         }
-        // With so many digits, a last zero is chance.
-        let is_ragged = self.most_padded > self.fewest_decimals && self.most_padded <= 4;
+        // Beside 1, the cell 2.0 is only a number. With many digits, a last zero is chance.
+        let is_ragged = self.most_padded > self.fewest_decimals && (2..=4).contains(&self.most_padded);
         let Some(numbers) = self.numbers.filter(|_| !is_ragged && !self.has_long_whole) else {
             return Column::new(
                 name,
@@ -72,7 +75,7 @@ impl Census {
         let values = numbers.iter().enumerate().map(present);
         if self.all_whole && self.empty_rows.len() < numbers.len() {
             Column::new(name, values.map(|value| value.map(|value| value as i64)))
-        } else if self.most_padded == self.fewest_decimals {
+        } else if self.most_padded > 0 && self.most_padded == self.fewest_decimals {
             Column::new(name, values).noted(DECIMALS, self.most_padded.to_string())
         } else {
             Column::new(name, values)

@@ -73,7 +73,7 @@ fn layout(text: &str, expected: char, warnings: &mut Vec<String>) -> (Layout, us
     let pairs = || above.iter().zip(&below);
     // pandas leaves the corner above its index empty, and numbers columns that have no names.
     let names_a_number = pairs().any(|pair| pair == (&Some(false), &Some(true)))
-        || (above[0].is_none() && below.first() == Some(&Some(true)));
+        || (above.first() == Some(&None) && below.first() == Some(&Some(true)));
     let looks_like_a_row = above.contains(&Some(true)) && !names_a_number;
     let commented = commented_names(&comments, above.len());
 

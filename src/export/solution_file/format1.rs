@@ -1,18 +1,15 @@
-//! `solution.parquet`: a row for each coefficient of the potential, and the rest in its metadata.
+//! Format 1, for glued data with K = 0: a row for each coefficient of the potential, and the rest in its metadata.
 
-use super::FileError;
-use crate::deform::{MAX_ANGULAR, MAX_RADIAL, Potential, Solution};
+use super::labels::{CHECKSUM, KEY, damaged};
+use crate::deform::{Glued, MAX_ANGULAR, MAX_RADIAL, Potential};
 use crate::geometry::{Exterior, Gluing, Interior, Profile, Shell, Weight};
 use crate::spectral::Modes;
 use crate::spectral::matrix::largest;
 use crate::table::{Table, Tolerance};
 use serde::{Deserialize, Serialize};
 use std::error::Error;
-use std::path::Path;
 
 const VERSION: u32 = 1;
-const KEY: &str = "harness.solution";
-const CHECKSUM: &str = "harness.checksum";
 const EXTERIOR: [&str; 4] = ["delta_mass", "centre_x", "centre_y", "centre_z"];
 
 #[derive(Serialize, Deserialize)]
@@ -39,9 +36,9 @@ fn checksum(description: &str, exterior: [f64; 4], coefficients: &[f64]) -> Stri
 }
 
 /// `noise` is the size of round-off, as a fraction of the signal.
-pub fn solution_table(solution: &Solution, noise: f64) -> Table {
-    let Solution { gluing, potential: Potential { profile, family, modes, coefficients, .. }, .. } = solution;
-    let radial = solution.potential.radial();
+pub fn table(glued: &Glued, noise: f64) -> Table {
+    let Glued { gluing, potential: Potential { profile, family, modes, coefficients, .. }, .. } = glued;
+    let radial = glued.potential.radial();
     let Exterior { delta_mass, centre: [x, y, z] } = gluing.exterior;
     let description = serde_json::json!(Description {
         version: VERSION,
@@ -83,18 +80,7 @@ pub fn exterior_tolerance(gluing: &Gluing, shell: Shell, k: usize) -> Tolerance 
     }
 }
 
-fn from_table(table: &Table) -> Result<Solution, Box<dyn Error>> {
-    let text = table.metadata.get(KEY).ok_or("not a solution file: `harness run` writes one as solution.parquet")?;
-    let damaged = |cause: &dyn std::fmt::Display| format!("the solution is damaged ({cause})");
-    let fields: serde_json::Value = serde_json::from_str(text).map_err(|error| damaged(&error))?;
-    if fields["version"] != VERSION {
-        return Err(format!(
-            "the solution has format {}, and this release reads format {VERSION}: upgrade harness",
-            fields["version"]
-        )
-        .into());
-    }
-
+pub fn read(table: &Table, text: &str) -> Result<Glued, Box<dyn Error>> {
     let coefficients = table.numbers("coefficient")?;
     let mut exterior = [0.0; 4];
     for (name, value) in EXTERIOR.into_iter().zip(&mut exterior) {
@@ -104,7 +90,7 @@ fn from_table(table: &Table) -> Result<Solution, Box<dyn Error>> {
         return Err(damaged(&"its numbers do not match its checksum").into());
     }
 
-    let found: Description = serde_json::from_value(fields).map_err(|error| damaged(&error))?;
+    let found: Description = serde_json::from_str(text).map_err(|error| damaged(&error))?;
     let modes = if found.axisymmetric { Modes::axial } else { Modes::full }(found.angular.min(MAX_ANGULAR));
     if !(1..=MAX_RADIAL).contains(&found.radial) || coefficients.len() != found.radial * modes.count() {
         return Err(damaged(&"its band-limits do not match its rows").into());
@@ -114,20 +100,8 @@ fn from_table(table: &Table) -> Result<Solution, Box<dyn Error>> {
         .map_err(|error| damaged(&error))?
         .with_exterior(Exterior { delta_mass, centre });
 
-    Ok(Solution::new(
+    Ok(Glued {
         gluing,
-        Potential::new(Profile::new(found.shell, found.weight), found.family, modes, coefficients),
-    ))
-}
-
-/// Reads a `solution.parquet` of this release or any earlier one.
-pub fn read_solution(path: impl AsRef<Path>) -> Result<Solution, FileError> {
-    let read = || from_table(&Table::from_parquet(std::fs::read(&path)?)?);
-    read().map_err(|cause| FileError::new(path.as_ref(), cause))
-}
-
-/// Writes a file that [`read_solution`], `harness eval` and the C interface can open.
-pub fn write_solution(path: impl AsRef<Path>, solution: &Solution) -> Result<(), FileError> {
-    let bytes = solution_table(solution, 0.0).to_parquet().map_err(|cause| FileError::new(path.as_ref(), cause))?;
-    std::fs::write(&path, bytes).map_err(|cause| FileError::new(path.as_ref(), cause))
+        potential: Potential::new(Profile::new(found.shell, found.weight), found.family, modes, coefficients),
+    })
 }

@@ -1,0 +1,56 @@
+//! The data at a point.
+
+use crate::geometry::Symmetric;
+use crate::punctures::Punctures;
+use crate::spectral::{Instructions, Jet, LANES, Lanes};
+
+/// The physical metric at a point, in Cartesian components ordered xx, xy, xz, yy, yz, zz.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Metric {
+    /// g_ij
+    pub components: [f64; 6],
+    /// ∂ₖ g_ij, with k first. Zero unless they were asked for.
+    pub derivatives: [[f64; 6]; 3],
+    /// K_ij = −½ ℒₙ g_ij
+    pub curvature: [f64; 6],
+}
+
+/// One lane of g − δ, as a metric.
+pub fn unpack<T: Lanes, const M: usize>(deviation: &Symmetric<Jet<T, M>>, lane: usize) -> Metric {
+    let term = |k: usize| {
+        deviation.0.each_ref().map(|jet| {
+            let mut lanes = [0.0; LANES];
+            if let Some(term) = jet.0.get(k) {
+                term.store(&mut lanes);
+            }
+            lanes[lane] + 0.0
+        })
+    };
+    Metric {
+        components: Symmetric(term(0)).plus_flat().0,
+        derivatives: [term(1), term(2), term(3)],
+        curvature: [0.0; 6],
+    }
+}
+
+/// The data of punctures, unglued.
+pub fn of_punctures(
+    data: &Punctures,
+    points: &[[f64; 3]],
+    derivatives: bool,
+    instructions: Instructions,
+) -> Vec<Metric> {
+    let values = data.regular_part(points, instructions);
+    let slopes = if derivatives { data.regular_jets::<4, 2>(points) } else { Vec::new() };
+    let metric = |(k, (point, value)): (usize, (&[f64; 3], f64))| {
+        // The value is the same with derivatives and without.
+        let excess = data.excess(point, slopes.get(k).map_or(Jet::constant(0.0), |jet| jet.offset()) + value);
+        let mut metric = unpack(&Symmetric::isotropic(excess.square_excess().square_excess()), 0);
+        if !derivatives {
+            metric.derivatives = [[0.0; 6]; 3];
+        }
+        Metric { curvature: data.curvature(point, 1.0 + excess.value()).0.map(|k| k + 0.0), ..metric }
+    };
+    points.iter().zip(values).enumerate().map(metric).collect()
+}

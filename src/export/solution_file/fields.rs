@@ -1,0 +1,90 @@
+//! Named lists of numbers and named series, as the rows of a table.
+
+use super::labels::{CHECKSUM, KEY, damaged};
+use crate::spectral::matrix::largest;
+use crate::spectral::{Modes, Series};
+use crate::table::{Table, Tolerance};
+use std::error::Error;
+
+/// A list, or one mode of a series.
+struct Row {
+    field: String,
+    l: i64,
+    m: i64,
+    values: Vec<f64>,
+}
+
+#[derive(Default)]
+pub struct Fields(Vec<Row>);
+
+impl Fields {
+    pub fn put(&mut self, field: &str, values: &[f64]) {
+        self.0.push(Row { field: field.into(), l: 0, m: 0, values: values.into() });
+    }
+
+    pub fn put_series(&mut self, field: &str, series: &Series) {
+        self.0.extend(series.iter().map(|((l, m), values)| Row {
+            field: field.into(),
+            l: l as i64,
+            m: m.into(),
+            values: values.into(),
+        }));
+    }
+
+    fn checksum(&self, description: &str) -> String {
+        let mut hasher = blake3::Hasher::new();
+        hasher.update(description.as_bytes());
+        for Row { field, l, m, values } in &self.0 {
+            hasher.update(format!("{field} {l} {m} {}\n", values.len()).as_bytes());
+            hasher.update(&values.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<u8>>());
+        }
+        format!("blake3:{}", hasher.finalize())
+    }
+
+    pub fn table(&self, description: String) -> Table {
+        let size = largest(self.0.iter().flat_map(|row| &row.values).copied());
+        let mut table = Table::default()
+            .with("field", self.0.iter().map(|row| row.field.as_str()))
+            .with("l", self.0.iter().map(|row| row.l))
+            .with("m", self.0.iter().map(|row| row.m))
+            .with("values", self.0.iter().map(|row| &row.values[..]))
+            .within(Tolerance::new(0.0, 1e-7 * size));
+        table.metadata = [(CHECKSUM.into(), self.checksum(&description)), (KEY.into(), description)].into();
+        table
+    }
+
+    pub fn read(table: &Table, description: &str) -> Result<Self, Box<dyn Error>> {
+        let [field, values] = ["field", "values"].map(|name| table.column(name));
+        let (field, values) = (field?, values?);
+        let row = |(k, (l, m)): (usize, (f64, f64))| Row {
+            field: field.exact(k),
+            l: l as i64,
+            m: m as i64,
+            values: values.list(k).unwrap_or_default(),
+        };
+        let fields = Self(table.numbers("l")?.into_iter().zip(table.numbers("m")?).enumerate().map(row).collect());
+        if table.metadata.get(CHECKSUM) != Some(&fields.checksum(description)) {
+            return Err(damaged(&"its numbers do not match its checksum").into());
+        }
+        Ok(fields)
+    }
+
+    pub fn list(&self, field: &str, length: usize) -> Result<&[f64], String> {
+        let row = self.0.iter().find(|row| row.field == field && row.values.len() == length);
+        row.map(|row| &row.values[..]).ok_or_else(|| damaged(&format!("`{field}` must have {length} numbers")))
+    }
+
+    pub fn series(&self, field: &str) -> Result<Series, String> {
+        let rows: Vec<&Row> = self.0.iter().filter(|row| row.field == field).collect();
+        let top = |of: fn(&Row) -> i64| {
+            rows.iter().map(|row| of(row).clamp(0, rows.len() as i64) as usize).max().unwrap_or(0)
+        };
+        let modes = Modes::limited(top(|row| row.l), top(|row| row.m));
+        let radial = rows.first().map_or(0, |row| row.values.len());
+        let found = rows.iter().map(|row| (row.l, row.m, row.values.len()));
+        if radial == 0 || !found.eq(modes.iter().map(|(l, m)| (l as i64, m.into(), radial))) {
+            return Err(damaged(&format!("the rows of `{field}` are not those of a series")));
+        }
+        Ok(Series { modes, coefficients: rows.iter().flat_map(|row| &row.values).copied().collect() })
+    }
+}
