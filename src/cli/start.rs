@@ -26,6 +26,7 @@ struct Template {
 
 const TEMPLATES: &[Template] = shipped![
     "glue",
+    "punctures",
     "bl_gluing",
     "misner_gluing",
     "three_holes",

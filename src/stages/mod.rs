@@ -9,7 +9,7 @@ pub mod page;
 mod results;
 mod storage;
 
-use numerical::{assembly, background, basis, iterate, radius, solve};
+use numerical::{assembly, background, basis, iterate, punctures, radius, solve};
 
 pub use analyse::{Gathered, gather, stored_table};
 pub use numerical::instructions::instructions;
@@ -18,6 +18,7 @@ use crate::engine::stage::Kind;
 
 /// Every kind that an experiment file can name.
 pub static KINDS: &[Kind] = &[
+    Kind::of::<punctures::Punctures>(),
     Kind::of::<background::Background>(),
     Kind::of::<radius::Radius>(),
     Kind::of::<basis::Basis>(),

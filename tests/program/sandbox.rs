@@ -190,7 +190,7 @@ impl Sandbox {
             "points.csv",
             points.iter().fold("x,y,z\n".to_owned(), |text, [x, y, z]| text + &format!("{x},{y},{z}\n")),
         );
-        let rows = self.run(&format!("eval reports/glue/solution.parquet --points points.csv {flags}")).ok().rows();
+        let rows = self.run(&format!("eval reports/*/solution.parquet --points points.csv {flags}")).ok().rows();
         assert!(rows.iter().map(|row| &row[..3]).eq(points));
         rows.into_iter().map(|row| row[3..].to_vec()).collect()
     }

@@ -3,6 +3,7 @@
 use super::curvature::largest_curvature;
 use crate::sandbox::Sandbox;
 use crate::sandbox::number;
+use crate::sandbox::project;
 use serde_json::{Value, json};
 
 const BRILL_LINDQUIST: &str = "holes: [{mass: 2, position: [0, 0, 2]}, {mass: 2, position: [0, 0, -2]}]";
@@ -49,7 +50,8 @@ fn glue(sandbox: &Sandbox, holes: &[(f64, [f64; 3])], flags: &str) -> (f64, [f64
 #[test]
 fn every_reference_value_holds() {
     for (interior, shell, delta_mass, centre, curvature) in REFERENCE {
-        let sandbox = Sandbox::shipped("glue");
+        let sandbox = Sandbox::new();
+        sandbox.write("glue.yaml", std::fs::read(project("tests/fixtures/f23bfa9/experiments/glue.yaml")).unwrap());
         sandbox.edit("glue.yaml", "holes: $holes", interior);
         sandbox.edit("glue.yaml", "radial: 128\n          angular", "radial: 0\n          angular");
         let found = sandbox

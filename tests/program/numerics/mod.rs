@@ -1,5 +1,7 @@
 //! The physics, against what is known independently.
 
+mod cases;
 mod curvature;
 mod gluing;
+mod punctures;
 mod verdicts;

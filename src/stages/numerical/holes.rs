@@ -1,0 +1,74 @@
+//! A list of holes, as an experiment file gives it.
+
+use crate::engine::stage::Objection;
+use crate::geometry::{Invalid, Motion};
+use crate::punctures::{Binary, Mass, Puncture};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// A puncture.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Hole {
+    /// The bare mass, above zero.
+    mass: Option<f64>,
+    /// Or the hole's own ADM mass, for which the bare mass is solved.
+    target_mass: Option<f64>,
+    /// `[x, y, z]`
+    position: Option<[f64; 3]>,
+    /// `[x, y, z]`, by default zero.
+    momentum: Option<[f64; 3]>,
+    /// Its angular momentum S, not S/M², by default zero.
+    spin: Option<[f64; 3]>,
+    /// In place of all the above: two holes on a quasi-circular orbit about +z, whose own masses add up to 1.
+    #[serde(skip_serializing)]
+    binary: Option<Binary>,
+}
+
+impl From<&Puncture> for Hole {
+    fn from(Puncture { mass, motion }: &Puncture) -> Self {
+        let unless_zero = |vector: [f64; 3]| (vector != [0.0; 3]).then(|| vector.map(|x| x + 0.0));
+        let (mass, target_mass) = match *mass {
+            Mass::Bare(mass) => (Some(mass), None),
+            Mass::Target(mass) => (None, Some(mass)),
+        };
+        let position = Some(motion.position);
+        Self {
+            mass,
+            target_mass,
+            position,
+            momentum: unless_zero(motion.momentum),
+            spin: unless_zero(motion.spin),
+            binary: None,
+        }
+    }
+}
+
+impl Hole {
+    fn punctures(&self, path: &str) -> Result<Vec<Puncture>, Objection> {
+        let objection = |cause: &str| Objection::new(path, cause);
+        if let Some(binary) = &self.binary {
+            if *self != (Self { binary: self.binary, ..Self::default() }) {
+                return Err(objection("`binary` stands for two whole holes: give it alone"));
+            }
+            return binary.holes().map(Vec::from).map_err(|cause| Objection::new(&format!("{path}.binary"), cause));
+        }
+
+        let (key, mass) = match (self.mass, self.target_mass) {
+            (Some(mass), None) => ("mass", Mass::Bare(mass)),
+            (None, Some(mass)) => ("target_mass", Mass::Target(mass)),
+            (None, None) => return Err(objection("the key `mass` is missing: give it, or `target_mass`")),
+            _ => return Err(objection("`mass` and `target_mass` cannot both be given")),
+        };
+        let position = self.position.ok_or_else(|| objection("the key `position` is missing"))?;
+        let motion =
+            Motion { position, momentum: self.momentum.unwrap_or_default(), spin: self.spin.unwrap_or_default() };
+        Ok(vec![Puncture::new(mass, motion).map_err(|cause: Invalid| Objection::new(&format!("{path}.{key}"), cause))?])
+    }
+}
+
+/// The punctures that a stage's `holes` stand for.
+pub fn punctures(holes: &[Hole]) -> Result<Vec<Puncture>, Objection> {
+    let each = holes.iter().enumerate().map(|(k, hole)| hole.punctures(&format!("holes.{k}")));
+    Ok(each.collect::<Result<Vec<_>, _>>()?.concat())
+}

@@ -1,0 +1,120 @@
+//! The `punctures` stage.
+
+use super::code::CODE;
+use super::holes::{Hole, punctures};
+use super::instructions::instructions;
+use crate::deform::Solution;
+use crate::engine::stage::{Context, Demands, Failure, Findings, Named, Objection, StageKind, Style, Work};
+use crate::engine::store::Entry;
+use crate::export::solution_table;
+use crate::geometry::Motion;
+use crate::punctures::{Settings, Solved, check_holes, solve};
+use crate::stages::results::summary_results;
+use crate::stages::storage::put_table;
+use crate::table::{Table, Tolerance};
+use nalgebra::Vector3;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// Solves for Bowen–York puncture data, at a resolution that it finds itself. It leaves them, unglued, as
+/// `solution.parquet`.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Punctures {
+    /// Up to 32 holes, anywhere.
+    pub holes: Vec<Hole>,
+    /// How far the energy and the holes' masses may be off, as a fraction of the energy. Default 1e-10.
+    tolerance: Option<f64>,
+}
+
+const TOLERANCE: f64 = 1e-10;
+
+/// Adds `name_x`, `name_y` and `name_z`.
+pub fn with_vectors(table: Table, name: &str, vectors: &[[f64; 3]], tolerance: Tolerance) -> Table {
+    let with_component = |table: Table, (k, axis): (usize, &str)| {
+        table.with(&format!("{name}_{axis}"), vectors.iter().map(|vector| vector[k] + 0.0)).within(tolerance)
+    };
+    ["x", "y", "z"].into_iter().enumerate().fold(table, with_component)
+}
+
+fn summary(Solved { data, ladder, .. }: &Solved, tolerance: Tolerance) -> Table {
+    let last = ladder.last();
+    let error = last.and_then(|rung| rung.change).unwrap_or(0.0).max(f64::EPSILON * data.energy);
+    let table = Table::default().with("energy", [data.energy]).within(tolerance);
+    let table = table.with("energy_error", [error]).within(Tolerance::ANY);
+    let table = table
+        .with("residual", [data.residual()])
+        .within(Tolerance::new(1.0, tolerance.absolute))
+        .with("converged", [true]);
+    let table = with_vectors(table, "momentum", &[data.momentum().into()], tolerance);
+    let table = with_vectors(table, "angular_momentum", &[data.angular_momentum().into()], tolerance);
+    let sizes = last.map_or([0; 3], |rung| [rung.resolution.radial, rung.resolution.angular, rung.resolution.orders]);
+    let counts = ["radial", "angular", "orders"]
+        .into_iter()
+        .zip(sizes)
+        .chain([("iterations", ladder.iter().map(|rung| rung.steps).sum())]);
+    counts.fold(table, |table, (name, count)| table.with(name, [count]).within(Tolerance::ANY))
+}
+
+fn holes(Solved { data, puncture_masses, .. }: &Solved, tolerance: Tolerance) -> Table {
+    let each = |part: fn(&Motion) -> [f64; 3]| data.motions.iter().map(part).collect::<Vec<_>>();
+    let spins =
+        data.motions.iter().zip(puncture_masses).map(|(motion, mass)| Vector3::from(motion.spin) / (mass * mass));
+    let table = Table::default().with("hole", 0..data.masses.len());
+    let table = table.with("bare_mass", data.masses.iter().copied()).within(tolerance);
+    let table = table.with("puncture_mass", puncture_masses.iter().copied()).within(tolerance);
+    let table = table.with("dimensionless_spin", spins.clone().map(|spin| spin.norm())).within(tolerance);
+    let table = with_vectors(table, "chi", &spins.map(Into::into).collect::<Vec<_>>(), tolerance);
+    let table = with_vectors(table, "position", &each(|motion| motion.position), tolerance);
+    let table = with_vectors(table, "momentum", &each(|motion| motion.momentum), tolerance);
+    with_vectors(table, "spin", &each(|motion| motion.spin), tolerance)
+}
+
+fn levels(Solved { ladder, .. }: &Solved) -> Table {
+    Table::informative()
+        .with("radial", ladder.iter().map(|rung| rung.resolution.radial))
+        .with("angular", ladder.iter().map(|rung| rung.resolution.angular))
+        .with("orders", ladder.iter().map(|rung| rung.resolution.orders))
+        .with("iterations", ladder.iter().map(|rung| rung.steps))
+        .with("energy", ladder.iter().map(|rung| rung.energy))
+        .with("change", ladder.iter().map(|rung| rung.change))
+}
+
+impl Named for Punctures {
+    const NAME: &str = "punctures";
+}
+
+impl StageKind for Punctures {
+    const CODE: &str = CODE;
+    const STYLE: Style = Style::Numerical;
+
+    fn prepare(&mut self, _: &Context) -> Result<Demands, Objection> {
+        let holes = punctures(&self.holes)?;
+        check_holes(&holes).map_err(|cause| Objection::new("holes", cause))?;
+        if !(1e-13..=1e-3).contains(self.tolerance.get_or_insert(TOLERANCE)) {
+            return Err(Objection::new("tolerance", "the tolerance must lie between 1e-13 and 1e-3"));
+        }
+        self.holes = holes.iter().map(Hole::from).collect();
+        let moving = holes.iter().any(|hole| !hole.motion.is_at_rest());
+        let seconds = if moving && holes.len() > 2 { (holes.len() * holes.len()) as f64 } else { 0.3 };
+        Ok(Demands { seconds: Some(seconds), ..Demands::default() })
+    }
+
+    fn run(self, work: &mut Work) -> Result<(), Failure> {
+        let settings = Settings {
+            tolerance: self.tolerance.unwrap_or(TOLERANCE),
+            memory: work.allowance.memory,
+            instructions: instructions(),
+        };
+        let solved = solve(&punctures(&self.holes).map_err(|objection| objection.cause)?, settings)?;
+        let tolerance = Tolerance::new(settings.tolerance, settings.tolerance * solved.data.energy);
+        put_table(work, "summary", &summary(&solved, tolerance))?;
+        put_table(work, "holes", &holes(&solved, tolerance))?;
+        put_table(work, "levels", &levels(&solved))?;
+        put_table(work, "solution", &solution_table(&Solution::unglued(solved.data.into()), 0.0))
+    }
+
+    fn results(entry: &Entry) -> Result<Findings, Failure> {
+        summary_results(entry)
+    }
+}

@@ -1,0 +1,132 @@
+//! Puncture data, against reference values, closed forms and the constraints.
+
+use super::cases::*;
+use super::curvature::{along_rays, violations};
+use crate::sandbox::{Sandbox, number};
+use serde_json::Value;
+
+struct Solved {
+    sandbox: Sandbox,
+    summary: Value,
+    energy: f64,
+    bare_masses: Vec<f64>,
+    masses: Vec<f64>,
+}
+
+fn solve(flags: &str) -> Solved {
+    let sandbox = Sandbox::shipped("punctures");
+    let run = sandbox.run(&format!("run punctures.yaml --json {flags}")).ok().unwarned();
+    let list = |name: &str| {
+        let value = run.results("results")[name].clone();
+        serde_json::from_value(value.clone()).unwrap_or_else(|_| vec![value.as_f64().unwrap()])
+    };
+    let summary = run.results("punctures");
+    let [bare_masses, masses] = ["holes.bare_mass", "holes.puncture_mass"].map(list);
+    Solved { sandbox, energy: number(&summary, "energy"), summary, bare_masses, masses }
+}
+
+#[test]
+fn energies_and_masses_match_the_reference_in_any_frame() {
+    let cases: [(&[Hole], f64, &[f64]); 8] = [
+        (SPIN, 0.97460197397, &[0.97460197397]),
+        (BOOST, 1.02469247323, &[1.00491629176]),
+        (QC0, 1.00787644066, &[0.51681738867, 0.51681738867]),
+        (ALIGNED, 0.98993065041, &[0.55383184755, 0.44615257091]),
+        (PRECESSING, 1.00401709625, &[0.62751626473, 0.41106322159]),
+        (FAST, 0.98406067283, &[0.4979995764, 0.4979995764]),
+        (RATIO_100, 1.00024403850, &[0.99072629446, 0.01015482143]),
+        (FAR, 0.99898222177, &[0.50010625248, 0.50010625248]),
+    ];
+    for (holes, energy, masses) in cases {
+        for holes in [holes.to_vec(), turned_and_moved(holes, [7.0, -3.0, 11.0])] {
+            let solved = solve(&set(&holes));
+            assert!((solved.energy - energy).abs() < 1e-9, "{holes:?}: {}", solved.energy);
+            assert!(solved.masses.iter().zip(masses).all(|(a, b)| (a - b).abs() < 1e-9), "{:?}", solved.masses);
+            assert!(number(&solved.summary, "energy_error") < 1.1e-10);
+        }
+    }
+}
+
+/// To second order E = m + 2S²/5m³, and E = m + 5P²/8m with a puncture mass of m + P²/8m.
+#[test]
+fn small_spins_and_momenta_follow_their_expansions() {
+    let spinning = solve(&set(&[(1.0, NONE, NONE, [0.0, 6e-4, 8e-4])]));
+    assert!(((spinning.energy - 1.0) / 1e-6 - 0.4).abs() < 1e-5, "{}", spinning.energy);
+    let moving = solve(&set(&[(1.0, NONE, [6e-4, 0.0, 8e-4], NONE)]));
+    assert!(((moving.energy - 1.0) / 1e-6 - 0.625).abs() < 1e-5, "{}", moving.energy);
+    assert!(((moving.masses[0] - 1.0) / 1e-6 - 0.125).abs() < 1e-5, "{:?}", moving.masses);
+}
+
+#[test]
+fn finite_differences_confirm_both_constraints() {
+    let holes = set(&turned_and_moved(PRECESSING, [0.1, 0.2, 0.0]));
+let [usual, fine] = ["1e-10", "1e-12"].map(|tolerance| solve(&format!("{holes} --set tolerance={tolerance}")));
+let found = |solved: &Solved| violations(&solved.sandbox, &along_rays([0.5, 4.0, 6.0, 20.0]), 1.0 / 256.0);
+assert!(found(&fine).iter().all(|violation| *violation < 1e-8), "{:?}", found(&fine));
+assert!((0.1..10.0).contains(&(found(&usual)[0] / number(&usual.summary, "residual"))));
+let angular_momentum = number(&solve(&set(QC0)).summary, "angular_momentum_z");
+    assert!((angular_momentum - 2.0 * 1.168642873 * 0.3331917498).abs() < 1e-15);
+}
+
+#[test]
+fn three_holes_on_a_circle_are_alike_and_solve_the_constraints() {
+    let hole = |k: i32| {
+        let (sin, cos) = (f64::from(k) * std::f64::consts::TAU / 3.0).sin_cos();
+        (0.3, [3.0 * cos, 3.0 * sin, 0.0], [-0.08 * sin, 0.08 * cos, 0.0], [0.02 * cos, 0.02 * sin, 0.03])
+    };
+    let solved = solve(&format!("{} --set tolerance=1e-9", set(&[0, 1, 2].map(hole))));
+    assert!(solved.masses.iter().all(|mass| (mass - solved.masses[0]).abs() < 1e-8), "{:?}", solved.masses);
+    let found = violations(&solved.sandbox, &along_rays([0.5, 1.5, 5.0, 20.0]), 1.0 / 256.0);
+    assert!(found[0] < 1e-6 && found[1] < 1e-9, "{found:?}");
+}
+
+#[test]
+fn a_third_hole_of_vanishing_mass_leaves_the_binary() {
+    let excess = |mass: f64| {
+        let holes = [QC0, &[(mass, [1.0, 4.0, 3.0], NONE, NONE)]].concat();
+        solve(&format!("{} --set tolerance=1e-7", set(&holes))).energy - 1.00787644066
+    };
+    let [larger, smaller] = [2e-3, 1e-3].map(excess);
+    assert!(smaller > 5e-4 && (2.0 * smaller - larger).abs() < 1e-7, "{larger} {smaller}");
+}
+
+#[test]
+fn target_masses_are_met_and_give_back_the_bare_ones() {
+    let flags = set(ALIGNED).replace("\"mass\":0.5184", "\"target_mass\":0.55383184755");
+    let solved = solve(&flags);
+    assert!((solved.masses[0] - 0.55383184755).abs() < 1e-10 && (solved.bare_masses[0] - 0.5184).abs() < 1e-9);
+    let fast = solve("--set 'holes=[{target_mass: 1, position: [0, 0, 0], spin: [0, 0, 0.925]}]'");
+    assert!((fast.masses[0] - 1.0).abs() < 1e-10);
+    let binary = solve("--set 'holes=[{binary: {mass_ratio: 3, separation: 10, spins: [[0.5, 0, 0.5], [0, 0, 0]]}}]'");
+    assert!(binary.masses.iter().zip([0.75, 0.25]).all(|(a, b)| (a - b).abs() < 1e-10));
+}
+
+#[test]
+fn the_bytes_do_not_depend_on_the_threads() {
+    let [one, three] = [1, 3].map(|jobs| {
+        let solved = solve(&format!("{} --jobs {jobs}", set(PRECESSING)));
+        std::fs::read(solved.sandbox.path("reports/punctures/solution.parquet")).unwrap()
+    });
+    assert!(one == three);
+}
+
+#[test]
+fn impossible_holes_are_refused_with_their_cause() {
+    let sandbox = Sandbox::shipped("punctures");
+    let here = "position: [0, 0, 0]";
+    for (holes, code, cause) in [
+        (format!("{{mass: 1, {here}, spin: [0, 0, 1]}}, {{mass: 2, {here}}}"), 2, "holes 0 and 1 coincide"),
+        (format!("{{mass: 0, {here}}}"), 2, "must be positive"),
+        (format!("{{mass: 1, target_mass: 1, {here}}}"), 2, "cannot both be given"),
+        (format!("{{target_mass: 1, {here}, spin: [0, 0.95, 0]}}"), 2, "stay below 0.928"),
+        (
+            format!("{{target_mass: 1, {here}, spin: [0, 0, 0.92]}}, {{mass: 1, position: [0, 0, 1]}}"),
+            1,
+            "no bare mass",
+        ),
+        ("{binary: {mass_ratio: 1, separation: 3}}".into(), 2, "no slow inspiral"),
+    ] {
+        sandbox.run(&format!("run punctures.yaml --set 'holes=[{holes}]'")).exits(code).says(cause);
+    }
+    assert!(!sandbox.path("reports/punctures/solution.parquet").exists());
+}
