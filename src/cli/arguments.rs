@@ -40,6 +40,15 @@ pub enum Command {
         #[arg(long)]
         list: bool,
     },
+    /// Turn the TwoPunctures parameters of an Einstein Toolkit file into an experiment
+    Import {
+        /// The parameter file
+        #[arg(value_name = "FILE.par")]
+        file: PathBuf,
+        /// The file to write [default: standard output]
+        #[arg(long, short, value_name = "FILE")]
+        output: Option<PathBuf>,
+    },
     /// Compute what is not cached, check the claims, and write the report
     Run(RunFlags),
     /// Say which instances would run, and why

@@ -16,8 +16,10 @@ mod cache;
 mod describe;
 mod evaluate;
 mod history;
+mod import;
 mod inspect;
 mod output;
+mod par_file;
 mod progress;
 mod run;
 mod start;
@@ -44,6 +46,7 @@ fn dispatch(command: Command) -> Result<(), Error> {
                 start::init(&template, output)
             }
         }
+        Command::Import { file, output } => import::import(&file, output.as_deref()),
         Command::Stages { kind } => describe::stages(kind.as_deref()),
         Command::Schema => output::print(format!("{:#}\n", schema(KINDS))),
         Command::Completions { shell } => {

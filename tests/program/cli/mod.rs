@@ -2,4 +2,5 @@
 
 mod bad_input;
 mod daily_loop;
+mod import;
 mod templates;
