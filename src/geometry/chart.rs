@@ -35,6 +35,12 @@ impl<T: Scalar, const N: usize> Chart<T, N> {
         triple!(|i| *a * self.axes[0][i] + *b * self.axes[1][i] + *c * self.axes[2][i])
     }
 
+    /// The unit vector from the origin, in global components.
+    pub fn direction(&self) -> [Jet<T, N>; 3] {
+        let inverse = self.radius.inverse();
+        self.global().map(|x| x * inverse)
+    }
+
     pub fn point(&self) -> Point<Jet<T, N>> {
         Point::with_radius(self.global(), self.radius)
     }

@@ -114,6 +114,17 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
         jet
     }
 
+    /// slopes·x, about the point where x equals `position`.
+    pub(crate) fn linear(position: &[T; 3], slopes: [f64; 3]) -> Self {
+        vectorized!(position[0], {
+            let mut jet = Self::constant(position[0] * slopes[0] + position[1] * slopes[1] + position[2] * slopes[2]);
+            for (term, slope) in jet.0.iter_mut().skip(1).zip(slopes) {
+                *term = position[0].lift(slope);
+            }
+            jet
+        })
+    }
+
     /// The function's value at the point.
     #[inline(always)]
     pub fn value(&self) -> T {
@@ -141,10 +152,10 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
         })
     }
 
-    /// The first `M` terms.
+    /// The first `M` terms. Those that are not known are zero.
     #[inline(always)]
     pub(crate) fn truncated<const M: usize>(&self) -> Jet<T, M> {
-        jet!(self.0[0], |k| self.0[k])
+        jet!(self.0[0], |k| if k < N { self.0[k] } else { self.0[0].lift(0.0) })
     }
 
     /// The function and its first two derivatives, each as a jet two orders shorter.

@@ -44,6 +44,13 @@ pub(crate) trait Lanes: Scalar {
     /// The first `WIDTH` values.
     fn load(&self, values: &[f64]) -> Self;
     fn store(self, values: &mut [f64]);
+
+    #[inline(always)]
+    fn lane(self, lane: usize) -> f64 {
+        let mut values = [0.0; LANES];
+        self.store(&mut values);
+        values[lane]
+    }
 }
 
 impl Lanes for f64 {

@@ -46,4 +46,4 @@ pub(crate) use panels::{Panelling, Panels, Place};
 pub(crate) use polynomials::Gegenbauer;
 pub(crate) use real_harmonics::RealHarmonics;
 pub(crate) use real_transform::RealTransform;
-pub(crate) use series::Series;
+pub(crate) use series::{Series, chebyshev_analysis};
