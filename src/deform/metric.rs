@@ -2,7 +2,7 @@
 
 use crate::geometry::Symmetric;
 use crate::punctures::Punctures;
-use crate::spectral::{Instructions, Jet, LANES, Lanes};
+use crate::spectral::{Instructions, Jet, Lanes};
 
 /// The physical metric at a point, in Cartesian components ordered xx, xy, xz, yy, yz, zz.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -18,15 +18,7 @@ pub struct Metric {
 
 /// One lane of g − δ, as a metric.
 pub fn unpack<T: Lanes, const M: usize>(deviation: &Symmetric<Jet<T, M>>, lane: usize) -> Metric {
-    let term = |k: usize| {
-        deviation.0.each_ref().map(|jet| {
-            let mut lanes = [0.0; LANES];
-            if let Some(term) = jet.0.get(k) {
-                term.store(&mut lanes);
-            }
-            lanes[lane] + 0.0
-        })
-    };
+    let term = |k: usize| deviation.0.each_ref().map(|jet| jet.0.get(k).map_or(0.0, |term| term.lane(lane) + 0.0));
     Metric {
         components: Symmetric(term(0)).plus_flat().0,
         derivatives: [term(1), term(2), term(3)],

@@ -25,10 +25,10 @@ impl Probe {
     pub fn new(problem: &Problem, potential: &Potential, rho: f64, theta: f64, phi: f64) -> Self {
         let chart = chart::<35>(problem, rho, theta, phi);
         let profile = &problem.profile;
-        let parts = potential.radial_parts::<5>(&[rho]);
+
         let sampler = problem.background.sampler(profile.shell, chart.radius);
         let weight = profile.weight(chart.radius.truncated::<10>());
-        let deformed = deform(&sampler, &chart, &weight, &potential.jet(&chart, |j, mode| parts[(j, mode)]));
+        let deformed = deform(&sampler, &chart, &weight, &potential.jet(&chart));
         let background =
             Connection::<Jet<f64, 1>>::new(&sampler.deviation(&chart).map(|e| e.truncated::<10>().expand()));
         Self {
@@ -95,7 +95,7 @@ fn fields(problem: &Problem, potential: &Potential, rho: f64, theta: f64) -> Vec
 /// The spectra of an axisymmetric solve: the metric's spin-weighted components before and after, and
 /// the contraction coefficients, pooled by spin. Quantities that vanish are left out.
 pub fn decay(problem: &Problem, potential: &Potential) -> Vec<Decay> {
-    let modes = Modes::axial(potential.modes.band());
+    let modes = Modes::axial(potential.modes().band());
     let nodes = potential.radial();
     let sphere = SphereGrid::new(modes, 0);
     let thetas: Vec<f64> = sphere.points().map(|point| point.0).collect();
