@@ -2,7 +2,8 @@
 
 use super::gram::Gram;
 use super::krylov::{conjugate_gradients, orthonormalise, project_out};
-use super::problem::EXTERIOR_MODES;
+use super::parameters::PARAMETERS;
+use super::preconditioner::Preconditioner;
 use super::{Basis, Blocks, Problem, dense};
 use crate::geometry::{Invalid, require};
 use crate::spectral::matrix::{add_scaled, columns, columns_mut, flatten, inner, norm, product};
@@ -43,7 +44,8 @@ impl Solver {
 /// [`Solver::Exterior`] by the shifts of the exterior's parameters.
 pub struct Inverse<'a> {
     pub basis: &'a Basis,
-    pub blocks: &'a Blocks,
+    blocks: &'a Blocks,
+    pub preconditioner: Preconditioner<'a>,
     form: Form<'a>,
 }
 
@@ -73,9 +75,13 @@ impl<'a> Inverse<'a> {
         borders: &[Vec<f64>],
         solver: Solver,
     ) -> Result<Self, Invalid> {
-        let present =
-            EXTERIOR_MODES.into_iter().filter(|&(l, m)| l < blocks.excluded.len() && basis.modes.index(l, m).is_some());
-        let excluded: Vec<Vec<f64>> = present.map(|mode| basis.embed(mode, &blocks.excluded[mode.0])).collect();
+        require!(
+            problem.moving.is_none() || solver == Solver::Exterior,
+            "holes that move or spin are glued by `solver: exterior` alone"
+        )?;
+        let preconditioner = Preconditioner::new(problem, basis, blocks)?;
+        let excluded: Vec<Vec<f64>> =
+            PARAMETERS.into_iter().filter_map(|parameter| preconditioner.excluded(parameter)).collect();
         let gram = || Gram::new(problem, &basis.grid);
         let decomposed = |dropped: usize, lambda| {
             require!(dropped < basis.unknowns(), "cannot drop {dropped} of {} singular values", basis.unknowns())?;
@@ -86,15 +92,14 @@ impl<'a> Inverse<'a> {
         let form = match solver {
             Solver::Exterior => {
                 require!(!borders.is_empty(), "only a gluing problem has an exterior to solve for")?;
-                let solved_borders: Vec<_> = borders.iter().map(|border| blocks.solve(basis, border)).collect();
+                let solved_borders: Vec<_> = borders.iter().map(|border| preconditioner.solve(border)).collect();
                 let schur =
                     DMatrix::from_fn(borders.len(), borders.len(), |i, j| inner(&excluded[i], &solved_borders[j]));
                 let inverse_schur = schur
                     .lu()
                     .try_inverse()
                     .ok_or(Invalid("the exterior's parameters have no effect on the shell".into()))?;
-                let energies =
-                    borders.iter().zip(&solved_borders).map(|(border, solved)| inner(border, solved).sqrt()).collect();
+                let energies = solved_borders.iter().map(|solved| norm(&preconditioner.energies(solved))).collect();
                 Form::Bordered { conditions: excluded, solved_borders, inverse_schur, energies }
             }
             Solver::Cholesky => Form::Preconditioned(gram()),
@@ -103,17 +108,17 @@ impl<'a> Inverse<'a> {
             Solver::DenseTruncated(dropped) => decomposed(dropped, 0.0)?,
             Solver::DenseTikhonov(lambda) => decomposed(0, lambda)?,
         };
-        Ok(Self { basis, blocks, form })
+        Ok(Self { basis, blocks, preconditioner, form })
     }
 
     /// The length of a state.
     pub fn state_length(&self) -> usize {
-        self.basis.unknowns() + if let Form::Bordered { energies, .. } = &self.form { energies.len() } else { 0 }
+        self.basis.length() + if let Form::Bordered { energies, .. } = &self.form { energies.len() } else { 0 }
     }
 
     /// The change of `state` that answers `load`. It is linear in the two together.
     pub fn step(&self, state: &[f64], load: &[f64]) -> Vec<f64> {
-        let precondition = |load: &[f64]| self.blocks.solve(self.basis, load);
+        let precondition = |load: &[f64]| self.preconditioner.solve(load);
         match &self.form {
             // A dc + B dp = b with Cᵀdc = 0, so (Cᵀ P B) dp = Cᵀ P b.
             Form::Bordered { conditions, solved_borders, inverse_schur, .. } => {
@@ -152,9 +157,9 @@ impl<'a> Inverse<'a> {
 
     /// A state in units in which its length measures the change in the metric.
     pub fn energies(&self, state: &[f64]) -> Vec<f64> {
-        let mut scaled = self.blocks.energies(self.basis, state);
+        let mut scaled = self.preconditioner.energies(state);
         if let Form::Bordered { energies, .. } = &self.form {
-            scaled.extend(state[self.basis.unknowns()..].iter().zip(energies).map(|(shift, energy)| shift * energy));
+            scaled.extend(state[self.basis.length()..].iter().zip(energies).map(|(shift, energy)| shift * energy));
         }
         scaled
     }
@@ -164,7 +169,7 @@ impl<'a> Inverse<'a> {
         let vector = match &self.form {
             Form::Deflated(kernel) => &kernel[0][..],
             Form::Decomposed { vectors, .. } => {
-                let constant = self.basis.embed((0, 0), &self.blocks.excluded[0]);
+                let constant = self.basis.embed(0, (0, 0), &self.blocks.excluded[0]);
                 let overlap = |vector: &&[f64]| inner(vector, &constant).abs();
                 (0..vectors.ncols().min(4))
                     .map(|k| vectors.col_as_slice(k))
