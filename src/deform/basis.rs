@@ -4,6 +4,7 @@ use super::grid::{Grid, RadialRule};
 use super::{Problem, Solver};
 use crate::formula::Symmetry;
 use crate::geometry::{Invalid, Scheme, require};
+use crate::spectral::Series;
 use crate::spectral::{Gegenbauer, Instructions, Modes, SphereGrid};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -92,8 +93,8 @@ impl Discretisation {
     }
 
     /// Roughly the most bytes that a solve holds at once.
-    pub(crate) fn memory(&self, symmetry: Symmetry, solver: Solver) -> u64 {
-        let modes = self.modes(symmetry);
+    pub(crate) fn memory(&self, problem: &Problem, solver: Solver) -> u64 {
+        let modes = self.modes(problem.symmetry());
         let radial = self.radial as f64;
         let count = modes.count() as f64;
         let nodes = self.nodes() as f64;
@@ -103,13 +104,16 @@ impl Discretisation {
             + 14.0 * count * modes.band() as f64;
         let per_point = if solver == Solver::Exterior { 3.0 } else { 60.0 };
         let dense = if solver.is_dense() { 5.0 * (radial * count).powi(2) + 9.0 * nodes * count * count } else { 0.0 };
-        (8.0 * (tables + per_point * nodes * sphere + 2000.0 * sphere + 100.0 * radial * count + dense)) as u64
+        (8.0 * problem.fields() as f64
+            * (tables + per_point * nodes * sphere + 2000.0 * sphere + 100.0 * radial * count + dense)) as u64
     }
 }
 
 pub struct Basis {
     pub discretisation: Discretisation,
     pub modes: Modes,
+    /// u, and for moving holes the f, g and h of X. All have the same basis.
+    pub fields: usize,
     /// The polynomials are orthogonal under (1 − ν²) to this power.
     pub family: f64,
     pub grid: Grid,
@@ -136,7 +140,7 @@ impl Basis {
             Grid::new(problem, rule, &polynomials, modes, &sphere, discretisation.instructions)
         };
         let (grid, check) = rayon::join(|| grid(rule, 1), || grid(check_rule, 2 + modes.band() / 4));
-        Self { discretisation, modes, family, grid, check }
+        Self { discretisation, modes, fields: problem.fields(), family, grid, check }
     }
 
     pub fn radial(&self) -> usize {
@@ -148,12 +152,35 @@ impl Basis {
         self.radial() * self.modes.count()
     }
 
-    /// The coefficients of one harmonic placed in an otherwise empty vector.
-    pub fn embed(&self, (l, m): (usize, i32), radial: &[f64]) -> Vec<f64> {
-        let mut vector = vec![0.0; self.unknowns()];
+    /// The number of coefficients in all fields. They are stored field after field.
+    pub fn length(&self) -> usize {
+        self.fields * self.unknowns()
+    }
+
+    /// The coefficients of one harmonic, in `first` and any fields after it, placed in an otherwise empty vector.
+    pub fn embed(&self, first: usize, (l, m): (usize, i32), radial: &[f64]) -> Vec<f64> {
+        let mut vector = vec![0.0; self.length()];
         if let Some(mode) = self.modes.index(l, m) {
-            vector[mode * self.radial()..][..radial.len()].copy_from_slice(radial);
+            for (field, radial) in (first..).zip(radial.chunks(self.radial())) {
+                vector[field * self.unknowns() + mode * self.radial()..][..radial.len()].copy_from_slice(radial);
+            }
         }
         vector
+    }
+
+    /// The basis with half the angular band-limit, for a gluing that is large enough to gain from it.
+    pub fn coarser(&self, problem: &Problem) -> Option<Self> {
+        let halved = Discretisation { angular: self.modes.band() / 2, ..self.discretisation };
+        let rules = || [self.grid.rule.clone(), self.check.rule.clone()];
+        (problem.exterior().is_some() && self.modes.orders() >= 12).then(|| Self::from_rules(problem, halved, rules()))
+    }
+
+    /// A vector of another basis with the same radial functions. What follows its coefficients is kept.
+    pub fn adopted(&self, other: &Self, vector: &[f64]) -> Vec<f64> {
+        let (coefficients, rest) = vector.split_at(other.length());
+        let resized = |field: &[f64]| {
+            Series { modes: other.modes, coefficients: field.into() }.resized(self.radial(), self.modes).coefficients
+        };
+        coefficients.chunks(other.unknowns()).flat_map(resized).chain(rest.iter().copied()).collect()
     }
 }

@@ -33,15 +33,25 @@ pub fn deform<T: Scalar, const N: usize, const M: usize>(
                 });
                 Deformed { deviation, background_determinant: factor * factor * factor }
             }
-            None => {
-                let e = sampler.deviation(chart).map(Jet::expand);
-                let background = Geometry::new(&e);
-                let adjoint = background.adjoint(&u.expand());
-                let deviation = symmetric!(|i, j| weight.times_plus(&adjoint[(i, j)], &e[(i, j)].value));
-                Deformed { deviation, background_determinant: background.connection.determinant.value() }
-            }
+            None => deform_any(&sampler.deviation(chart), weight, u),
         }
     )
+}
+
+/// The same on any background, given as ḡ − δ.
+#[inline(never)]
+pub fn deform_any<T: Scalar, const N: usize, const M: usize>(
+    background: &Symmetric<Jet<T, N>>,
+    weight: &Jet<T, M>,
+    u: &Jet<T, N>,
+) -> Deformed<T, M> {
+    vectorized!(u.value(), {
+        let e = symmetric!(|i, j| background[(i, j)].expand());
+        let geometry = Geometry::new(&e);
+        let adjoint = geometry.adjoint(&u.expand());
+        let deviation = symmetric!(|i, j| weight.times_plus(&adjoint[(i, j)], &e[(i, j)].value));
+        Deformed { deviation, background_determinant: geometry.connection.determinant.value() }
+    })
 }
 
 /// The scalar curvature wanted at the chart's point, given the jets of ω and of 𝒩 ω^β there.

@@ -1,6 +1,9 @@
 //! What is to be solved, before any discretisation.
 
+use super::moving::{Moving, exterior_of};
+use super::parameters::{PARAMETERS, Parameter};
 use crate::formula::Symmetry;
+use crate::geometry::Kerr;
 use crate::geometry::{Background, Exterior, Function, Gluing, Interior, Invalid, Profile, Shell, Weight};
 
 /// The scalar curvature wanted of ḡ + h.
@@ -23,6 +26,8 @@ pub struct Problem {
     pub(crate) profile: Profile,
     pub(crate) background: Background,
     pub(crate) target: Target,
+    /// For holes that move or spin. `background` then holds their stand-in, with the exterior's δM and centre.
+    pub(crate) moving: Option<Moving>,
 }
 
 impl Problem {
@@ -31,7 +36,7 @@ impl Problem {
         if let Some(gluing) = background.gluing() {
             gluing.interior.holes().iter().try_for_each(|hole| hole.check_inside(shell))?;
         }
-        Ok(Self { profile: Profile::new(shell, weight), background, target })
+        Ok(Self { profile: Profile::new(shell, weight), background, target, moving: None })
     }
 
     /// Gluing to Schwarzschild, with the paper's blend and weight.
@@ -48,7 +53,8 @@ impl Problem {
             Target::ScalarFlat => Symmetry::Spherical,
             Target::Weighted(f) | Target::Seed(f) | Target::BumpSeed(f) => f.symmetry(),
         };
-        target.max(self.background.symmetry())
+        let is_lopsided = self.moving.as_ref().is_some_and(|moving| !moving.interior.is_axisymmetric());
+        if is_lopsided { Symmetry::General } else { target.max(self.background.symmetry()) }
     }
 
     /// The user's functions of ρ alone, by name: those that can be sampled on an ellipse.
@@ -67,37 +73,53 @@ impl Problem {
         self.background.gluing().map(|gluing| gluing.exterior)
     }
 
-    /// How many parameters of the exterior may vary: δM, then the centre's z, x and y.
-    pub(crate) fn exterior_unknowns(&self) -> usize {
-        if self.symmetry() == Symmetry::General { 4 } else { 2 }
+    /// The exterior with all its charges, if this is gluing.
+    pub(crate) fn kerr(&self) -> Option<Kerr> {
+        self.background.gluing().map(|gluing| exterior_of(gluing, self.moving.as_ref()))
     }
 
-    fn exterior_parameters(&mut self) -> Vec<&mut f64> {
-        match &mut self.background {
-            Background::Glued(Gluing { exterior: Exterior { delta_mass, centre: [x, y, z] }, .. }) => {
-                vec![delta_mass, z, x, y]
-            }
-            _ => Vec::new(),
-        }
+    /// How many scalar fields are solved for: u, and perhaps the three of X.
+    pub(crate) fn fields(&self) -> usize {
+        if self.moving.is_some() { 4 } else { 1 }
     }
 
-    /// The problem with the first of those parameters set to `values`.
+    /// The parameters of the exterior that may vary, in the order of a state.
+    pub(crate) fn free_parameters(&self) -> impl Iterator<Item = Parameter> + use<> {
+        let fields = if self.exterior().is_some() { self.fields() } else { 0 };
+        let is_general = self.symmetry() == Symmetry::General;
+        PARAMETERS
+            .into_iter()
+            .filter(move |parameter| parameter.field() < fields && (is_general || parameter.mode().1 == 0))
+    }
+
+    fn parameter(&mut self, parameter: Parameter) -> Option<&mut f64> {
+        let Background::Glued(gluing) = &mut self.background else { return None };
+        Some(match parameter {
+            Parameter::Mass => &mut gluing.exterior.delta_mass,
+            Parameter::Centre(axis) => &mut gluing.exterior.centre[axis],
+            Parameter::Momentum(axis) => &mut self.moving.as_mut()?.momentum[axis],
+            Parameter::Spin(axis) => &mut self.moving.as_mut()?.spin[axis],
+        })
+    }
+
+    /// The problem with δM, and then the centre's z, x and y, set to as many `values` as there are.
     pub(crate) fn with_exterior(mut self, values: &[f64]) -> Self {
-        for (parameter, value) in self.exterior_parameters().into_iter().zip(values) {
-            *parameter = *value;
+        for (parameter, value) in PARAMETERS.into_iter().zip(values) {
+            if let Some(parameter) = self.parameter(parameter) {
+                *parameter = *value;
+            }
         }
         self
     }
 
-    /// The problem with them moved by `shifts`.
+    /// The problem with its free parameters moved by `shifts`.
     pub(crate) fn shifted(&self, shifts: &[f64]) -> Self {
         let mut shifted = self.clone();
-        for (parameter, shift) in shifted.exterior_parameters().into_iter().zip(shifts) {
-            *parameter += shift;
+        for (parameter, shift) in self.free_parameters().zip(shifts) {
+            if let Some(parameter) = shifted.parameter(parameter) {
+                *parameter += shift;
+            }
         }
         shifted
     }
 }
-
-/// The harmonic (l, m) that each parameter of the exterior answers to.
-pub const EXTERIOR_MODES: [(usize, i32); 4] = [(0, 0), (1, 0), (1, 1), (1, -1)];

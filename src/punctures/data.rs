@@ -1,6 +1,7 @@
 //! Solved puncture data, which can be evaluated anywhere.
 
 use super::expansion::{Expansion, add_hole};
+use crate::geometry::Kerr;
 use crate::geometry::{Motion, Symmetric, bowen_york};
 use crate::spectral::matrix::largest;
 use crate::spectral::{Instructions, Jet, Panelling, Panels};
@@ -109,29 +110,43 @@ impl Punctures {
         bowen_york(&self.motions, point).map(|a| a / (psi * psi))
     }
 
-    /// The largest |H| = 8 ψ⁻⁵ |∇²u + ⅛ A_ij A_ij ψ⁻⁷| at points that are on no grid: 96 about each hole, from a
-    /// twentieth of its scale to twenty times that.
+    /// The largest |H| = 8 ψ⁻⁵ |∇²u + ⅛ A_ij A_ij ψ⁻⁷| at 96 points about `centre` that are on no grid, with radii
+    /// from `inner` to `outer`.
+    pub fn violation(&self, centre: [f64; 3], inner: f64, outer: f64) -> f64 {
+        let point = |k: u32| {
+            let [depth, height, turn] = [2f64, 3.0, 5.0].map(|prime| (f64::from(k) * prime.sqrt()).fract());
+            let z = 2.0 * height - 1.0;
+            let (sin, cos) = (std::f64::consts::TAU * turn).sin_cos();
+            let direction = Vector3::new((1.0 - z * z).sqrt() * cos, (1.0 - z * z).sqrt() * sin, z);
+            (Vector3::from(centre) + self.axes.transpose() * direction * inner * (outer / inner).powf(depth)).into()
+        };
+        let points: Vec<[f64; 3]> = (1..=96).map(point).collect();
+
+        let violation = |(point, regular): (&[f64; 3], Jet<f64, 10>)| {
+            let psi = 1.0 + self.excess(point, regular).value();
+            let hessian = regular.expand::<1>().hessian;
+            let laplacian: f64 = (0..3).map(|i| hessian[i][i].value()).sum();
+            let a = bowen_york(&self.motions, point);
+            (8.0 * laplacian + a.contract(&a) / psi.powi(7)) / psi.powi(5)
+        };
+        largest(points.iter().zip(self.regular_jets::<10, 3>(&points)).map(violation))
+    }
+
+    /// The same about each hole, from a twentieth of its scale to twenty times that.
     pub fn residual(&self) -> f64 {
-        let about = |(expansion, motion): (&Expansion, &Motion)| {
-            let point = |k: u32| {
-                let [depth, height, turn] = [2f64, 3.0, 5.0].map(|prime| (f64::from(k) * prime.sqrt()).fract());
-                let z = 2.0 * height - 1.0;
-                let (sin, cos) = (std::f64::consts::TAU * turn).sin_cos();
-                let direction = Vector3::new((1.0 - z * z).sqrt() * cos, (1.0 - z * z).sqrt() * sin, z);
-                (Vector3::from(motion.position)
-                    + self.axes.transpose() * direction * expansion.scale * 20f64.powf(2.0 * depth - 1.0))
-                .into()
-            };
-            let points: Vec<[f64; 3]> = (1..=96).map(point).collect();
-            let violation = |(point, regular): (&[f64; 3], Jet<f64, 10>)| {
-                let psi = 1.0 + self.excess(point, regular).value();
-                let hessian = regular.expand::<1>().hessian;
-                let laplacian: f64 = (0..3).map(|i| hessian[i][i].value()).sum();
-                let a = bowen_york(&self.motions, point);
-                (8.0 * laplacian + a.contract(&a) / psi.powi(7)) / psi.powi(5)
-            };
-            largest(points.iter().zip(self.regular_jets::<10, 3>(&points)).map(violation))
+        let about = |(Expansion { scale, .. }, motion): (&Expansion, &Motion)| {
+            self.violation(motion.position, scale / 20.0, scale * 20.0)
         };
         largest(self.expansions.par_iter().zip(&self.motions).map(about).collect::<Vec<f64>>())
+    }
+
+    pub fn are_at_rest(&self) -> bool {
+        self.motions.iter().all(Motion::is_at_rest)
+    }
+
+    /// The ADM charges, with the spin taken about the centre of the bare masses.
+    pub fn charges(&self) -> Kerr {
+        let spin = self.angular_momentum() - self.centre().cross(&self.momentum());
+        Kerr { energy: self.energy, centre: self.centre().into(), momentum: self.momentum().into(), spin: spin.into() }
     }
 }

@@ -5,7 +5,7 @@ use super::expansion::Expansion;
 use super::frame::Frame;
 use super::iteration::{Settled, State};
 use super::level::Level;
-use super::request::{Mass, Puncture};
+use super::request::Puncture;
 use super::targets::{Targets, Unsettled};
 use crate::spectral::matrix::largest;
 use crate::spectral::{Instructions, Modes, Series};
@@ -81,11 +81,18 @@ pub struct Solved {
     pub ladder: Vec<Rung>,
 }
 
+impl Solved {
+    /// The last change in the energy or a mass.
+    pub fn energy_error(&self) -> f64 {
+        self.ladder.last().and_then(|rung| rung.change).unwrap_or(0.0).max(f64::EPSILON * self.data.energy)
+    }
+}
+
 #[derive(Debug, thiserror::Error)]
 pub enum Unsolved {
     #[error("no bare mass gives hole {0} its target mass: lower its spin or its momentum, or move its neighbours away")]
     Unreachable(usize),
-    #[error("the iteration did not settle at {resolution}, where its last step was {}: lower the spins and momenta, or raise the bare masses", rounded(*step, 2))]
+    #[error("the iteration did not settle at {resolution}, where its last step was {}: lower the spins and momenta, or raise the masses, since a target may be out of reach", rounded(*step, 2))]
     Stalled { resolution: Resolution, step: f64 },
     #[error("under-resolved: at {resolution}, the finest resolution, the energy or a mass still changes by {}: raise `tolerance`", rounded(*change, 2))]
     UnderResolved { resolution: Resolution, change: f64 },
@@ -129,7 +136,7 @@ fn at_rest(holes: &[Puncture]) -> Solved {
 
 /// The holes must have passed [`check_holes`](super::check_holes). The result does not depend on the number of threads.
 pub fn solve(holes: &[Puncture], Settings { tolerance, memory, instructions }: Settings) -> Result<Solved, Unsolved> {
-    if holes.iter().all(|hole| hole.motion.is_at_rest() && matches!(hole.mass, Mass::Bare(_))) {
+    if !holes.iter().any(Puncture::needs_solving) {
         return Ok(at_rest(holes));
     }
     let frame = Frame::new(holes);

@@ -58,6 +58,11 @@ impl Puncture {
         self.mass.value().max(momentum).max(spin.sqrt())
     }
 
+    /// Whether it is more than a Brill–Lindquist hole of known mass.
+    pub fn needs_solving(&self) -> bool {
+        !self.motion.is_at_rest() || matches!(self.mass, Mass::Target(_))
+    }
+
     pub fn distance(&self, other: &Self) -> f64 {
         (Vector3::from(self.motion.position) - Vector3::from(other.motion.position)).norm()
     }
@@ -66,9 +71,7 @@ impl Puncture {
 /// Brill–Lindquist holes need no solve, so there may be any number of them.
 pub fn check_holes(holes: &[Puncture]) -> Result<(), Invalid> {
     require!(!holes.is_empty(), "there must be at least one hole")?;
-    if holes.iter().all(|hole| hole.motion.is_at_rest() && matches!(hole.mass, Mass::Bare(_)))
-        && holes.len() > MAX_HOLES
-    {
+    if !holes.iter().any(Puncture::needs_solving) && holes.len() > MAX_HOLES {
         return Ok(());
     }
     require!(

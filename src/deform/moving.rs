@@ -1,0 +1,165 @@
+//! What gluing gains when the holes move or spin: K, a vector X that corrects it, and Kerr's six further parameters.
+//!
+//! ḡ and K̄ are blended with one χ. Then g = ḡ + ω L*u as ever, and K = K̄ + ω (s − ½ δ tr s) with s_ij = ∂₍ᵢXⱼ₎.
+
+use super::shell_series::ShellSeries;
+use crate::geometry::{
+    Chart, Gluing, Hole, Interior, Invalid, Kerr, Shell, Slice, Symmetric, bowen_york, others, symmetric,
+};
+use crate::punctures::Punctures;
+use crate::spectral::{Instructions, Jet, Modes, Scalar, dot, triple, vectorized};
+use nalgebra::Matrix3;
+use std::sync::Arc;
+
+/// Punctures, as one shell sees them.
+#[derive(Debug)]
+pub struct MovingInterior {
+    pub punctures: Arc<Punctures>,
+    /// Their u, on the shell.
+    pub regular: ShellSeries,
+    /// Their own largest |H| there, which gluing cannot mend where ω vanishes.
+    pub violation: f64,
+    pub energy_error: f64,
+}
+
+fn is_axisymmetric(punctures: &Punctures) -> bool {
+    let vectors = punctures.motions.iter().flat_map(|motion| [motion.position, motion.momentum, motion.spin]);
+    vectors.flat_map(|[x, y, _]| [x, y]).all(|component| component == 0.0)
+}
+
+impl MovingInterior {
+    pub fn new(punctures: Arc<Punctures>, energy_error: f64, shell: Shell, instructions: Instructions) -> Self {
+        let modes = if is_axisymmetric(&punctures) { Modes::axial } else { Modes::full };
+        let regular = ShellSeries::sampled(shell, modes, 1e-15, &|points| punctures.regular_part(points, instructions));
+        let violation = punctures.violation([0.0; 3], shell.inner(), shell.outer());
+        Self { punctures, regular, violation, energy_error }
+    }
+
+    pub fn is_axisymmetric(&self) -> bool {
+        is_axisymmetric(&self.punctures)
+    }
+
+    /// The error of the energy, and the mass ∫ H/16π that the violation could have, within a factor or so.
+    pub fn mass_error(&self) -> f64 {
+        self.energy_error + self.violation * self.regular.shell.inner().powi(3) / 4.0
+    }
+}
+
+/// Holes at rest with the punctures' places and energy. Their blend into Schwarzschild preconditions the true one.
+pub fn stand_in(punctures: &Punctures) -> Result<Interior, Invalid> {
+    let factor = if punctures.are_at_rest() { 1.0 } else { punctures.energy / punctures.masses.iter().sum::<f64>() };
+    let holes =
+        punctures.masses.iter().zip(&punctures.motions).map(|(mass, motion)| Hole::new(factor * mass, motion.position));
+    Interior::brill_lindquist(holes.collect::<Result<_, _>>()?)
+}
+
+#[derive(Clone, Debug)]
+pub struct Moving {
+    pub interior: Arc<MovingInterior>,
+    /// The exterior's.
+    pub momentum: [f64; 3],
+    pub spin: [f64; 3],
+    /// Takes the punctures' place, to glue Kerr to itself.
+    #[cfg(test)]
+    pub kerr_inside: Option<Kerr>,
+}
+
+/// The exterior of any gluing. For holes at rest it is Schwarzschild.
+pub fn exterior_of(gluing: &Gluing, moving: Option<&Moving>) -> Kerr {
+    let interior_energy = moving.map_or_else(|| gluing.interior.mass(), |moving| moving.interior.punctures.energy);
+    Kerr {
+        energy: interior_energy + gluing.exterior.delta_mass,
+        centre: gluing.exterior.centre,
+        momentum: moving.map_or([0.0; 3], |moving| moving.momentum),
+        spin: moving.map_or([0.0; 3], |moving| moving.spin),
+    }
+}
+
+impl Moving {
+    /// The exterior starts with the interior's charges.
+    pub fn new(interior: Arc<MovingInterior>) -> Self {
+        let Kerr { momentum, spin, .. } = interior.punctures.charges();
+        Self {
+            interior,
+            momentum,
+            spin,
+            #[cfg(test)]
+            kerr_inside: None,
+        }
+    }
+
+    /// g = ψ⁴ δ and K = ψ⁻² A, given the jet of the punctures' u.
+    pub fn inside<T: Scalar, const N: usize>(&self, chart: &Chart<T, N>, mut excess: Jet<T, N>) -> Slice<T, N> {
+        #[cfg(test)]
+        if let Some(kerr) = self.kerr_inside {
+            return kerr.slice(chart);
+        }
+
+        let Punctures { motions, masses, .. } = &*self.interior.punctures;
+        for (motion, mass) in motions.iter().zip(masses) {
+            chart.add_puncture(&mut excess, *mass, motion.position);
+        }
+        let square = excess.square_excess();
+
+        let axes = Matrix3::from(chart.axes).transpose();
+        let turned: Vec<_> = motions.iter().map(|motion| motion.turned(&axes)).collect();
+        let curvature = vectorized!(chart.position[0], {
+            let a = bowen_york(&turned, &triple!(|i| chart.local[i].truncated::<4>()));
+            let factor = (square.truncated::<4>() + 1.0).inverse();
+            symmetric!(|i, j| a[(i, j)].times(&factor))
+        });
+        Slice { deviation: Symmetric::isotropic(square.square_excess()), curvature }
+    }
+
+    /// ḡ and K̄: the exterior's, plus χ times their difference from the interior's.
+    pub fn blended<T: Scalar, const N: usize>(
+        &self,
+        exterior: &Kerr,
+        chart: &Chart<T, N>,
+        blend: &Jet<T, N>,
+        regular: Jet<T, N>,
+    ) -> Slice<T, N> {
+        fn mixed<T: Scalar, const N: usize>(
+            blend: &Jet<T, N>,
+            inside: &Symmetric<Jet<T, N>>,
+            outside: &mut Symmetric<Jet<T, N>>,
+        ) {
+            for (outside, inside) in outside.0.iter_mut().zip(&inside.0) {
+                *outside = blend.times_plus(&outside.scaled_plus(blend.value().lift(-1.0), inside), outside);
+            }
+        }
+
+        let inside = self.inside(chart, regular);
+        let mut slice = exterior.slice(chart);
+        mixed(blend, &inside.deviation, &mut slice.deviation);
+        mixed(&blend.truncated(), &inside.curvature, &mut slice.curvature);
+        slice
+    }
+}
+
+/// K̄ + ω (s − ½ δ tr s), for X = f n + ∇g + n × ∇h with ∇ on the unit sphere.
+pub fn corrected<T: Scalar, const N: usize>(
+    curvature: &Symmetric<Jet<T, 4>>,
+    chart: &Chart<T, N>,
+    weight: &Jet<T, 4>,
+    [f, g, h]: &[Jet<T, 20>; 3],
+) -> Symmetric<Jet<T, 4>> {
+    vectorized!(*weight, {
+        let x = triple!(|i| chart.local[i].truncated::<10>());
+        let radius = chart.radius.truncated::<10>();
+        let dg = triple!(|i| g.derivative::<10>(i));
+        let dh = triple!(|i| h.derivative::<10>(i));
+        let outward = (f.truncated() - dot!(|i| (&x[i], &dg[i]))).times(&radius.inverse());
+        let vector = triple!(|i| {
+            let (j, k) = others(i);
+            outward.times_plus(&x[i], &radius.times_plus(&dg[i], &(x[j].times(&dh[k]) - x[k].times(&dh[j]))))
+        });
+
+        let strain = symmetric!(|i, j| (vector[i].derivative::<4>(j) + vector[j].derivative(i)) * 0.5);
+        let half_trace = (strain[(0, 0)] + strain[(1, 1)] + strain[(2, 2)]) * 0.5;
+        symmetric!(|i, j| {
+            let change = if i == j { strain[(i, j)] - half_trace } else { strain[(i, j)] };
+            weight.times_plus(&change, &curvature[(i, j)])
+        })
+    })
+}
