@@ -1,154 +1,168 @@
 //! The residual, target − R[ḡ + h], on a grid and projected on the basis.
 
 use super::grid::{Grid, Kernel, Spheres};
-use super::pointwise::{deform, goal};
+use super::kernels::{BothConstraints, Curvature, Goal, Inherited, METRIC_CHANNELS};
+use super::shell_series::ShellSeries;
 use super::{Problem, Target};
-use crate::geometry::{Connection, Function, Symmetric, symmetric};
+use crate::geometry::Function;
 use crate::spectral::matrix::largest;
-use crate::spectral::{Jet, LANES, Lanes, vectorized};
+use crate::spectral::sphere_jets::SphereJets;
+use crate::spectral::{LANES, Lanes};
 
 /// R[ḡ + h] = target, on one grid.
 pub struct Equation<'a> {
     pub grid: &'a Grid,
     /// The target at each point of each group; `None` for zero.
     goal: Option<Vec<Vec<[f64; LANES]>>>,
+    /// The u of moving punctures, in the grid's modes.
+    regular: Option<ShellSeries>,
 }
 
 /// How far a potential is from solving the equation.
 pub struct Residual {
-    /// max |target − R|
+    /// max |target − R|, or max |H| if there is a K.
     pub largest: f64,
-    /// ∫ Φ (target − R) dμ, for each basis function.
+    /// max |Mᵢ|
+    pub momentum: f64,
+    /// ∫ Φ (target − R) dμ for each basis function, and then ∫ Φ·M dμ.
     pub load: Vec<f64>,
     /// Whether ḡ + h is a metric at every point.
     pub positive: bool,
     /// The least det g / det ḡ.
     pub least_determinant: f64,
-    /// A residual below this is the round-off of the terms that cancel in R.
+    /// A residual below this is the round-off of the terms that cancel in R, or what the punctures leave.
     pub floor: f64,
     /// The radius of each sphere, and the largest residual on it.
     pub profile: Vec<(f64, f64)>,
 }
 
+impl Residual {
+    /// Of both constraints.
+    pub fn worst(&self) -> f64 {
+        largest([self.largest, self.momentum])
+    }
+}
+
 /// What one group of spheres adds to a [`Residual`].
-struct Extremes {
+#[derive(Default)]
+struct Share {
+    /// For each field.
+    moments: Vec<Vec<f64>>,
     worst: [f64; LANES],
+    momentum: f64,
     scale: f64,
     positive: bool,
     least: f64,
 }
 
-struct Curvature<'a>(&'a Problem);
+/// The loads of one group on f, g and h: ∮ M·X for X = n Y, ∇Y and n × ∇Y.
+fn vector_moments(grid: &Grid, sphere: &SphereJets<4>, group: usize, output: &[[f64; LANES]]) -> [Vec<f64>; 3] {
+    let radii = grid.radii(group);
+    let mut fields = sphere.fields();
+    fields.place(radii);
 
-impl Curvature<'_> {
-    fn record<T: Lanes>(
-        spheres: &mut Spheres<T>,
-        point: usize,
-        deviation: &Symmetric<Jet<T, 10>>,
-        background_determinant: Option<T>,
-    ) {
-        vectorized!(spheres.radius.lift(0.0), {
-            let e = symmetric!(|i, j| deviation[(i, j)].expand::<1>());
-            let connection = Connection::new(&e);
-            let g = &connection.metric;
-            let determinant = connection.determinant.value();
-            let second =
-                e[(0, 0)].hessian[2][2] * e[(0, 0)].hessian[2][2] + e[(2, 2)].hessian[0][0] * e[(2, 2)].hessian[0][0];
-            spheres.store(point, 0, connection.scalar_curvature().value());
-            spheres.store(point, 1, background_determinant.unwrap_or(determinant).root());
-            spheres.store(point, 2, second.value().root());
-            spheres.store(point, 3, g[(0, 0)].value());
-            spheres.store(point, 4, (g[(0, 0)] * g[(1, 1)] - g[(0, 1)] * g[(0, 1)]).value());
-            spheres.store(point, 5, determinant);
-        });
-    }
-}
-
-impl Kernel for Curvature<'_> {
-    /// R, √det ḡ, the size of the metric's second derivatives, and its three leading minors.
-    const CHANNELS: usize = 6;
-
-    fn run<T: Lanes>(&self, mut spheres: Spheres<T>) {
-        let background = &self.0.background;
-        let shell = self.0.shell();
-        if !spheres.has_potential() {
-            let chart = spheres.chart::<10>();
-            let sampler = background.sampler(shell, chart.radius);
-            return spheres.each_point(chart, |spheres, point, chart| {
-                Self::record(spheres, point, &sampler.deviation(chart), None)
-            });
+    [0, 1, 2].map(|field| {
+        for (point, [_, volume, .., x, y, z]) in output.as_chunks::<{ METRIC_CHANNELS + 3 }>().0.iter().enumerate() {
+            for (lane, rho) in radii.iter().enumerate() {
+                let dual = match field {
+                    0 => [z[lane], 0.0, 0.0, 0.0],
+                    1 => [0.0, rho * x[lane], rho * y[lane], 0.0],
+                    _ => [0.0, rho * y[lane], -rho * x[lane], 0.0],
+                };
+                sphere.set_dual(&mut fields, point, lane, &dual.map(|m| m * volume[lane]));
+            }
         }
-        let chart = spheres.chart::<35>();
-        let sampler = background.sampler(shell, chart.radius);
-        let weight = chart.radius.truncated::<10>().compose(&spheres.weight);
-        spheres.each_point(chart, |spheres, point, chart| {
-            let deformed = deform(&sampler, chart, &weight, &spheres.potential(point));
-            Self::record(spheres, point, &deformed.deviation, Some(deformed.background_determinant));
-        });
-    }
-}
-
-struct Goal<'a>(&'a Problem);
-
-impl Kernel for Goal<'_> {
-    const CHANNELS: usize = 1;
-
-    fn run<T: Lanes>(&self, mut spheres: Spheres<T>) {
-        let chart = spheres.chart::<35>();
-        let sampler = self.0.background.sampler(self.0.shell(), chart.radius);
-        let weight = chart.radius.truncated().compose(&spheres.weight);
-        let envelope = chart.radius.compose(&spheres.envelope);
-        spheres.each_point(chart, |spheres, point, chart| {
-            spheres.store(point, 0, goal(self.0, &sampler, chart, &weight, &envelope))
-        });
-    }
+        sphere.analyse(&mut fields)
+    })
 }
 
 impl<'a> Equation<'a> {
     pub fn new(problem: &Problem, grid: &'a Grid) -> Self {
-        let goal = (!matches!(problem.target, Target::ScalarFlat))
-            .then(|| grid.map(&Goal(problem), None, |_, values| values.to_vec()));
-        Self { grid, goal }
+        let mut equation = Self::scalar_flat(problem, grid);
+        let keep = |_, values: &[[f64; LANES]]| values.to_vec();
+        equation.goal = match (equation.both(problem), &problem.target) {
+            (Some(both), _) => Some(grid.map(&Inherited(both), None, keep)),
+            (None, Target::ScalarFlat) => None,
+            _ => Some(grid.map(&Goal(problem), None, keep)),
+        };
+        equation
     }
 
-    /// The equation with zero for its target: the residual is then the curvature itself.
-    pub fn scalar_flat(grid: &'a Grid) -> Self {
-        Self { grid, goal: None }
+    /// The equation with zero for its target: the residual is then the constraint itself.
+    pub fn scalar_flat(problem: &Problem, grid: &'a Grid) -> Self {
+        let regular = problem.moving.as_ref().map(|moving| moving.interior.regular.with_modes(grid.modes));
+        Self { grid, goal: None, regular }
     }
 
-    /// The residual on the background of `problem`, corrected by the potential with these coefficients.
-    pub fn residual(&self, problem: &Problem, coefficients: Option<&[f64]>) -> Residual {
-        let expansion = &self.grid.values;
-        let groups = self.grid.map(&Curvature(problem), coefficients, |group, output| {
-            let mut fields = expansion.sphere.fields();
-            fields.place(self.grid.radii(group));
-            let mut worst = [0.0; LANES];
-            let mut scale = 0.0_f64;
-            let mut positive = true;
-            let mut least = f64::MAX;
-            for (point, [curvature, volume, second, minors @ ..]) in output.as_chunks::<6>().0.iter().enumerate() {
-                let goal = self.goal.as_ref().map_or([0.0; LANES], |goal| goal[group][point]);
-                for lane in 0..LANES {
-                    let residual = goal[lane] - curvature[lane];
-                    worst[lane] = largest([worst[lane], residual]);
-                    scale = scale.max(second[lane]).max(goal[lane].abs());
-                    positive &= minors.iter().all(|minor| minor[lane] > 0.0);
-                    least = least.min(minors[2][lane] / (volume[lane] * volume[lane]));
-                    expansion.sphere.set_dual(&mut fields, point, lane, &[residual * volume[lane]]);
-                }
+    fn both<'b>(&'b self, problem: &'b Problem) -> Option<BothConstraints<'b>> {
+        Some(BothConstraints {
+            moving: problem.moving.as_ref()?,
+            gluing: problem.background.gluing()?,
+            exterior: problem.kerr()?,
+            regular: self.regular.as_ref()?,
+        })
+    }
+
+    fn share(&self, group: usize, output: &[[f64; LANES]]) -> Share {
+        let sphere = &self.grid.values.sphere;
+        let mut fields = sphere.fields();
+        fields.place(self.grid.radii(group));
+        let mut share = Share { positive: true, least: f64::MAX, ..Share::default() };
+
+        for (point, channels) in output.chunks(output.len() / self.grid.points.len()).enumerate() {
+            let Some(([curvature, volume, second, minors @ ..], momentum)) =
+                channels.split_first_chunk::<METRIC_CHANNELS>()
+            else {
+                continue;
+            };
+            let goal = self.goal.as_ref().map_or([0.0; LANES], |goal| goal[group][point]);
+            for lane in 0..LANES {
+                let residual = goal[lane] - curvature[lane];
+                // What the punctures leave is aimed at, and is reported all the same.
+                let reported = if self.regular.is_some() { curvature[lane] } else { residual };
+                share.worst[lane] = largest([share.worst[lane], reported]);
+                share.scale = share.scale.max(second[lane]).max(goal[lane].abs());
+                share.positive &= minors.iter().all(|minor| minor[lane] > 0.0);
+                share.least = share.least.min(minors[2][lane] / (volume[lane] * volume[lane]));
+                sphere.set_dual(&mut fields, point, lane, &[residual * volume[lane]]);
             }
-            (expansion.sphere.analyse(&mut fields), Extremes { worst, scale, positive, least })
-        });
+            share.momentum = largest(momentum.as_flattened().iter().copied().chain([share.momentum]));
+        }
 
-        let (moments, summaries): (Vec<_>, Vec<_>) = groups.into_iter().unzip();
+        share.moments.push(sphere.analyse(&mut fields));
+        if let Some(vector) = &self.grid.vector {
+            share.moments.extend(vector_moments(self.grid, &vector.one_jets.sphere, group, output));
+        }
+        share
+    }
+
+    /// The residual on the background of `problem`, corrected by the fields with these coefficients.
+    pub fn residual(&self, problem: &Problem, coefficients: Option<&[f64]>) -> Residual {
+        let grid = self.grid;
+        let share = |group, output: &[[f64; LANES]]| self.share(group, output);
+        let mut shares = match self.both(problem) {
+            Some(both) => grid.map(&both, coefficients, share),
+            None => grid.map(&Curvature(problem), coefficients, share),
+        };
+
+        let mut moments = |field: usize| -> Vec<_> {
+            shares.iter_mut().map(|share| std::mem::take(&mut share.moments[field])).collect()
+        };
+        let mut load = grid.values.project(grid, &moments(0));
+        if let Some(vector) = &grid.vector {
+            load.extend((1..4).flat_map(|field| vector.one_jets.project(grid, &moments(field))));
+        }
+
         let profile: Vec<_> =
-            self.grid.rule.radii.iter().copied().zip(summaries.iter().flat_map(|summary| summary.worst)).collect();
+            grid.rule.radii.iter().copied().zip(shares.iter().flat_map(|share| share.worst)).collect();
+        let inherited = problem.moving.as_ref().map_or(0.0, |moving| 10.0 * moving.interior.violation);
         Residual {
             largest: largest(profile.iter().map(|sphere| sphere.1)),
-            load: expansion.project(self.grid, &moments),
-            positive: summaries.iter().all(|summary| summary.positive),
-            least_determinant: summaries.iter().fold(f64::MAX, |least, summary| least.min(summary.least)),
-            floor: 1e3 * f64::EPSILON * largest(summaries.iter().map(|summary| summary.scale)),
+            momentum: largest(shares.iter().map(|share| share.momentum)),
+            load,
+            positive: shares.iter().all(|share| share.positive),
+            least_determinant: shares.iter().fold(f64::MAX, |least, share| least.min(share.least)),
+            floor: 1e3 * f64::EPSILON * largest(shares.iter().map(|share| share.scale)) + inherited,
             profile,
         }
     }

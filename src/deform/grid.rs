@@ -4,6 +4,7 @@
 //! they run in parallel, and their results are combined in a fixed order.
 
 use super::Problem;
+use super::shell_series::ShellSeries;
 use crate::geometry::{Chart, Invalid, Profile, Scheme, WeightTerms};
 use crate::spectral::matrix::{columns, columns_mut, flatten, multiply, product};
 use crate::spectral::sphere_jets::{SphereJets, TermFields, local_axes, transforms};
@@ -35,6 +36,7 @@ impl RadialRule {
 
 pub struct Grid {
     pub rule: RadialRule,
+    pub modes: Modes,
     /// Each point's local axes, and its solid angle.
     pub points: Vec<([[f64; 3]; 3], f64)>,
     pub instructions: Instructions,
@@ -42,6 +44,13 @@ pub struct Grid {
     pub values: Expansion<1>,
     pub two_jets: Expansion<10>,
     four_jets: Expansion<35>,
+    pub vector: Option<VectorExpansions>,
+}
+
+/// What X needs.
+pub struct VectorExpansions {
+    pub one_jets: Expansion<4>,
+    three_jets: Expansion<20>,
 }
 
 /// The basis, tabulated for jets of `N` terms.
@@ -88,6 +97,19 @@ pub trait Kernel: Sync {
     /// How many numbers it stores at each point.
     const CHANNELS: usize;
     fn run<T: Lanes>(&self, spheres: Spheres<T>);
+
+    /// The punctures' u, in the grid's modes, if the kernel asks for its jets.
+    fn regular(&self) -> Option<&ShellSeries> {
+        None
+    }
+}
+
+/// The functions that a kernel reads, on one group.
+struct Inputs {
+    potential: Option<TermFields>,
+    regular: Option<TermFields>,
+    /// f, g and h, or none.
+    vector: Vec<TermFields>,
 }
 
 /// As many spheres as one register holds, and the place for a kernel's output.
@@ -98,7 +120,7 @@ pub struct Spheres<'a, T> {
     /// Taylor coefficients of 𝒩 ω^β in ρ.
     pub envelope: [T; 5],
     grid: &'a Grid,
-    fields: Option<&'a TermFields>,
+    inputs: &'a Inputs,
     lane: usize,
     channels: usize,
     output: &'a mut [f64],
@@ -122,16 +144,31 @@ impl<T: Lanes> Spheres<'_, T> {
     }
 
     pub fn has_potential(&self) -> bool {
-        self.fields.is_some()
+        self.inputs.potential.is_some()
+    }
+
+    fn jet<const N: usize>(&self, expansion: &Expansion<N>, fields: Option<&TermFields>, point: usize) -> Jet<T, N> {
+        let zero = self.radius.lift(0.0);
+        match fields {
+            Some(fields) => expansion.sphere.jet(fields, point, self.lane, zero),
+            None => Jet::constant(zero),
+        }
     }
 
     /// The jet of u at a point; zero if no coefficients were given.
     pub fn potential(&self, point: usize) -> Jet<T, 35> {
-        let zero = self.radius.lift(0.0);
-        match self.fields {
-            Some(fields) => self.grid.four_jets.sphere.jet(fields, point, self.lane, zero),
-            None => Jet::constant(zero),
-        }
+        self.jet(&self.grid.four_jets, self.inputs.potential.as_ref(), point)
+    }
+
+    /// The jet of the kernel's [`Kernel::regular`].
+    pub fn regular(&self, point: usize) -> Jet<T, 35> {
+        self.jet(&self.grid.four_jets, self.inputs.regular.as_ref(), point)
+    }
+
+    /// The jets of X's f, g and h, on a grid for moving holes.
+    pub fn vector(&self, point: usize) -> Option<[Jet<T, 20>; 3]> {
+        let expansion = &self.grid.vector.as_ref()?.three_jets;
+        Some([0, 1, 2].map(|field| self.jet(expansion, self.inputs.vector.get(field), point)))
     }
 
     #[inline(always)]
@@ -144,14 +181,14 @@ struct Group<'a, K> {
     grid: &'a Grid,
     index: usize,
     kernel: &'a K,
-    fields: Option<&'a TermFields>,
+    inputs: &'a Inputs,
     output: &'a mut [f64],
 }
 
 impl<K: Kernel> OnLanes for Group<'_, K> {
     type Output = ();
     fn run<T: Lanes>(self, zero: T) {
-        let Self { grid, index, kernel, fields, output } = self;
+        let Self { grid, index, kernel, inputs, output } = self;
         let terms = &grid.rule.terms[index * LANES..][..LANES];
         for lane in (0..LANES).step_by(T::WIDTH) {
             let load = |term: fn(&WeightTerms) -> [f64; 5]| {
@@ -160,7 +197,7 @@ impl<K: Kernel> OnLanes for Group<'_, K> {
             let radius = zero.load(&grid.radii(index)[lane..]);
             let weight = load(|t| t.weight);
             let envelope = load(|t| t.envelope);
-            kernel.run(Spheres { radius, weight, envelope, grid, fields, lane, channels: K::CHANNELS, output });
+            kernel.run(Spheres { radius, weight, envelope, grid, inputs, lane, channels: K::CHANNELS, output });
         }
     }
 }
@@ -203,7 +240,15 @@ impl Grid {
             values: Expansion { sphere: SphereJets::new(modes, sphere, &spins, coordinates), radial: radial(1) },
             two_jets: Expansion { sphere: SphereJets::new(modes, sphere, &spins, coordinates), radial: radial(3) },
             four_jets: Expansion { sphere: SphereJets::new(modes, sphere, &spins, coordinates), radial: radial(5) },
+            vector: problem.moving.is_some().then(|| VectorExpansions {
+                one_jets: Expansion { sphere: SphereJets::new(modes, sphere, &spins, coordinates), radial: radial(2) },
+                three_jets: Expansion {
+                    sphere: SphereJets::new(modes, sphere, &spins, coordinates),
+                    radial: radial(4),
+                },
+            }),
             rule,
+            modes,
             coordinates,
             instructions,
         }
@@ -236,7 +281,7 @@ impl Grid {
         done.into_iter().map(|(_, result)| result).collect()
     }
 
-    /// Runs `kernel` with the potential that has these coefficients, and hands each group's output to
+    /// Runs `kernel` with the fields that have these coefficients, and hands each group's output to
     /// `reduce`: `LANES` numbers for each channel of each point.
     pub fn map<K: Kernel, R: Send>(
         &self,
@@ -244,16 +289,33 @@ impl Grid {
         coefficients: Option<&[f64]>,
         reduce: impl Fn(usize, &[[f64; LANES]]) -> R + Sync,
     ) -> Vec<R> {
+        let mut each_field =
+            coefficients.into_iter().flat_map(|all| all.chunks(self.values.radial.ncols() * self.modes.count()));
+        let potential = each_field.next();
+        let vector: Vec<_> = self.vector.iter().cycle().map(|vector| &vector.three_jets).zip(each_field).collect();
         let room = || {
-            (coefficients.map(|_| self.four_jets.sphere.fields()), vec![0.0; self.points.len() * K::CHANNELS * LANES])
+            let inputs = Inputs {
+                potential: potential.map(|_| self.four_jets.sphere.fields()),
+                regular: kernel.regular().map(|_| self.four_jets.sphere.fields()),
+                vector: vector.iter().map(|(expansion, _)| expansion.sphere.fields()).collect(),
+            };
+            (inputs, vec![0.0; self.points.len() * K::CHANNELS * LANES])
         };
-        let each = |(fields, output): &mut (Option<TermFields>, Vec<f64>), index| {
-            if let (Some(coefficients), Some(fields)) = (coefficients, fields.as_mut()) {
+
+        let each = |(inputs, output): &mut (Inputs, Vec<f64>), index| {
+            if let Some((coefficients, fields)) = potential.zip(inputs.potential.as_mut()) {
                 self.four_jets.synthesise(self, index, coefficients, fields);
+            }
+            if let Some((series, fields)) = kernel.regular().zip(inputs.regular.as_mut()) {
+                let taylor = flatten(series.radial_parts::<5>(self.radii(index)).as_ref());
+                self.four_jets.sphere.synthesise(self.radii(index), &taylor, fields);
+            }
+            for ((expansion, coefficients), fields) in vector.iter().zip(&mut inputs.vector) {
+                expansion.synthesise(self, index, coefficients, fields);
             }
             #[cfg(feature = "bench")]
             let timer = crate::stopwatch::KERNEL.start(self.points.len() * LANES);
-            self.instructions.dispatch(Group { grid: self, index, kernel, fields: fields.as_ref(), output });
+            self.instructions.dispatch(Group { grid: self, index, kernel, inputs, output });
             #[cfg(feature = "bench")]
             drop(timer);
             reduce(index, output.as_chunks().0)
