@@ -19,8 +19,19 @@ impl Assembly {
     pub fn new(problem: &Problem, basis: &Basis) -> Self {
         let equation = Equation::new(problem, &basis.grid);
         let load = equation.residual(problem, None).load;
-        let unknowns = problem.exterior().map_or(0, |_| problem.exterior_unknowns());
-        // A difference quotient is enough: the borders steer the iteration, and leave its end alone.
+
+        // The blocks and the borders steer the iteration, and leave its end alone. So a coarse grid is enough for
+        // them, and a difference quotient.
+        if let Some(coarse) = basis.coarser(problem) {
+            let Self { blocks, borders, .. } = Self::new(problem, &coarse);
+            return Self {
+                blocks,
+                borders: borders.iter().map(|border| basis.adopted(&coarse, border)).collect(),
+                load,
+            };
+        }
+
+        let unknowns = problem.free_parameters().count();
         let step = 1e-6 * problem.shell().inner();
         let border = |parameter: usize| {
             let shifts: Vec<f64> = (0..unknowns).map(|k| if k == parameter { step } else { 0.0 }).collect();

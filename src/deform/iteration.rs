@@ -87,6 +87,12 @@ pub struct System<'a> {
     pub precision: f64,
 }
 
+/// Where a coarser basis left off.
+pub struct Start {
+    pub state: Vec<f64>,
+    pub history: Vec<f64>,
+}
+
 /// Where an iteration ended.
 pub struct Run {
     pub last: Iterate,
@@ -103,7 +109,7 @@ fn moved(state: &[f64], factor: f64, step: &[f64]) -> Vec<f64> {
 
 impl System<'_> {
     fn residual(&self, state: &[f64]) -> Residual {
-        let (coefficients, shifts) = state.split_at(self.inverse.basis.unknowns());
+        let (coefficients, shifts) = state.split_at(self.inverse.basis.length());
         self.equation
             .residual(&self.problem.shifted(shifts), coefficients.iter().any(|&c| c != 0.0).then_some(coefficients))
     }
@@ -112,7 +118,7 @@ impl System<'_> {
         let mut step = self.inverse.step(state, load);
         let basis = self.inverse.basis;
         if self.iteration.filter {
-            for mode in step[..basis.unknowns()].chunks_mut(basis.radial()) {
+            for mode in step[..basis.length()].chunks_mut(basis.radial()) {
                 mode[2 * basis.radial() / 3 + 1..].fill(0.0);
             }
         }
@@ -190,11 +196,11 @@ impl System<'_> {
             let size = norm(&here.energies);
             // The norm of a step hardly sees the edges, where the residual may still be falling.
             let halved =
-                past.front().is_some_and(|before: &Iterate| here.residual.largest < 0.5 * before.residual.largest);
+                past.front().is_some_and(|before: &Iterate| here.residual.worst() < 0.5 * before.residual.worst());
             let gaining = halved && size > 0.0 && taken < self.iteration.steps;
             history.push(here.residual.largest);
             (best, idle) = if size < 0.9 * best { (size, 0) } else { (best, idle + 1) };
-            let at_round_off = size < 1e-8 * whole || here.residual.largest <= here.residual.floor;
+            let at_round_off = size < 1e-8 * whole || here.residual.worst() <= here.residual.floor;
             let ending = if !here.residual.positive {
                 Some(Ending::Indefinite)
             } else if !size.is_finite() || size > 1e4 * whole {
@@ -221,11 +227,11 @@ impl System<'_> {
         unreachable!("the step limit ends the loop")
     }
 
-    /// Iterates from h = 0. Continuation solves load = (1 − t) × the first load, for t rising to 1.
-    pub fn run(&self) -> Run {
+    /// Iterates from `start`, or from h = 0. Continuation solves load = (1 − t) × the first load, for t rising to 1.
+    pub fn run(&self, start: Option<Start>) -> Run {
         let zero = vec![0.0; self.inverse.state_length()];
-        let mut history = Vec::new();
-        let (mut last, mut ending) = self.settle(zero.clone(), &zero, self.precision, &mut history);
+        let Start { state, mut history } = start.unwrap_or_else(|| Start { state: zero.clone(), history: Vec::new() });
+        let (mut last, mut ending) = self.settle(state, &zero, self.precision, &mut history);
         let mut reached = f64::from(ending == Ending::Settled);
         if self.iteration.continuation && reached < 1.0 {
             let first_load = self.residual(&zero).load;

@@ -1,13 +1,18 @@
 //! Running a solve to its end, and measuring what it reached.
 
+use super::coarse;
 use super::equation::Residual;
+use super::glued::Corrected;
 use super::iteration::{Ending, System};
+use super::moving::Moving;
+use super::shell_series::ShellSeries;
 use super::{
     Assembly, Basis, Blocks, Discretisation, Equation, Glued, Inverse, Iteration, Method, Potential, Problem, Solution,
     Solver, Target, Verdict, relinearised,
 };
 use crate::geometry::Invalid;
-use crate::spectral::matrix::norm;
+use crate::spectral::Series;
+use crate::spectral::matrix::{largest, norm};
 
 /// The end of a solve, good or bad.
 #[derive(Clone, Debug)]
@@ -15,9 +20,11 @@ use crate::spectral::matrix::norm;
 pub struct Outcome {
     /// Whether to believe it.
     pub verdict: Verdict,
-    /// max |target − R| off the solver's grid.
+    /// max |target − R| off the solver's grid, or max |H| for holes that move or spin.
     pub residual: f64,
-    /// The same before the first step.
+    /// max |Mᵢ| there.
+    pub momentum_residual: f64,
+    /// `residual` before the first step.
     pub initial_residual: f64,
     /// max |R[ḡ]|, with the final exterior: the paper's r̄.
     pub background_curvature: f64,
@@ -37,6 +44,8 @@ pub struct Outcome {
     /// The problem, with its final exterior.
     pub(crate) problem: Problem,
     pub(crate) potential: Potential,
+    /// The f, g and h of X, or none.
+    vector: Vec<ShellSeries>,
 }
 
 impl Outcome {
@@ -44,15 +53,27 @@ impl Outcome {
     pub fn solution(&self) -> Option<Solution> {
         let gluing = self.problem.background.gluing()?;
         let solved = self.verdict == Verdict::Converged && matches!(self.problem.target, Target::ScalarFlat);
-        solved.then(|| Solution::glued(Glued { gluing: gluing.clone(), potential: self.potential.clone() }))
+        let corrected = |moving: &Moving| Corrected {
+            moving: moving.clone(),
+            regular: moving.interior.regular.with_modes(self.potential.modes()),
+            vector: self.vector.clone(),
+        };
+        let glued = || Glued::new(gluing.clone(), self.potential.clone(), self.problem.moving.as_ref().map(corrected));
+        solved.then(|| Solution::glued(glued()))
+    }
+
+    pub(crate) fn worst_residual(&self) -> f64 {
+        largest([self.residual, self.momentum_residual])
     }
 
     /// How far δM may lie from the exact one, if it was solved for. Its round-off is that of the whole mass, which
     /// was measured to reach 1.2 ε M. Its error from the band-limits goes as the tails' square, as an energy's does.
+    /// Moving punctures add their own.
     pub fn delta_mass_error(&self) -> Option<f64> {
         let gluing = self.problem.background.gluing().filter(|_| self.has_free_exterior && self.reached == 1.0)?;
         let tails: f64 = self.tails.iter().map(|tail| tail * tail).sum();
-        Some(4.0 * f64::EPSILON * gluing.interior.mass() + 100.0 * tails * gluing.exterior.delta_mass.abs())
+        let inherited = self.problem.moving.as_ref().map_or(0.0, |moving| moving.interior.mass_error());
+        Some(inherited + 4.0 * f64::EPSILON * gluing.interior.mass() + 100.0 * tails * gluing.exterior.delta_mass.abs())
     }
 }
 
@@ -106,17 +127,21 @@ pub fn iterate(
         }
     } else {
         // δM can be 10⁻⁷ of the first step's scale, and is wanted to six digits or more.
-        let precision = if solver == Solver::Exterior {
+        let precision = if let Some(moving) = &problem.moving {
+            // Far below the punctures' own error there is nothing to gain.
+            (0.01 * moving.interior.violation / initial.worst()).clamp(1e-14, 1e-8)
+        } else if solver == Solver::Exterior {
             1e-14
         } else if solver.regularises() {
             1e-11
         } else {
             1e-13
         };
-        let run =
-            System { problem, equation: Equation::new(problem, &basis.grid), inverse: &inverse, iteration, precision }
-                .run();
-        let (coefficients, shifts) = run.last.state.split_at(basis.unknowns());
+        let is_direct = solver == Solver::Exterior && iteration.method == Method::Anderson;
+        let start = is_direct.then(|| coarse::start(problem, basis, blocks, borders, iteration, precision)).flatten();
+        let equation = Equation::new(problem, &basis.grid);
+        let run = System { problem, equation, inverse: &inverse, iteration, precision }.run(start);
+        let (coefficients, shifts) = run.last.state.split_at(basis.length());
         let off_grid = check.residual(&problem.shifted(shifts), Some(coefficients));
         let kernel_part = inverse.kernel_part(&run.last.residual.load);
         Ended {
@@ -129,12 +154,12 @@ pub fn iterate(
         }
     };
 
-    let (coefficients, shifts) = state.split_at(basis.unknowns());
+    let (coefficients, shifts) = state.split_at(basis.length());
     let problem = problem.shifted(shifts);
     let step = history.len() - 1;
-    let residual = off_grid.largest;
-    let tails @ [radial_tail, angular_tail] = tails(basis, &blocks.energies(basis, coefficients));
-    let allowed = iteration.absolute_tolerance.unwrap_or((iteration.tolerance * initial.largest).max(initial.floor));
+    let residual = off_grid.worst();
+    let tails @ [radial_tail, angular_tail] = tails(basis, &inverse.preconditioner.energies(coefficients));
+    let allowed = iteration.absolute_tolerance.unwrap_or((iteration.tolerance * initial.worst()).max(initial.floor));
     let verdict = match ending {
         _ if ending == Ending::Indefinite || !off_grid.positive => Verdict::Diverged { step, positive_definite: false },
         _ if ending == Ending::Grew || !residual.is_finite() => Verdict::Diverged { step, positive_definite: true },
@@ -147,12 +172,18 @@ pub fn iterate(
 
     let background_curvature = match (&problem.target, shifts) {
         (Target::ScalarFlat, []) => initial.largest,
-        _ => Equation::scalar_flat(&basis.check).residual(&problem, None).largest,
+        _ => Equation::scalar_flat(&problem, &basis.check).residual(&problem, None).largest,
     };
-    let potential = Potential::new(problem.profile, basis.family, basis.modes, coefficients.to_vec());
+    let (potential, vector) = coefficients.split_at(basis.unknowns());
+    let potential = Potential::new(problem.profile, basis.family, basis.modes, potential.into());
+    let series = |field: &[f64]| {
+        ShellSeries::new(problem.shell(), basis.family, Series { modes: basis.modes, coefficients: field.into() })
+    };
+    let vector = vector.chunks(basis.unknowns()).map(series).collect();
     Ok(Outcome {
         verdict,
-        residual,
+        residual: off_grid.largest,
+        momentum_residual: off_grid.momentum,
         initial_residual: initial.largest,
         background_curvature,
         history,
@@ -164,6 +195,7 @@ pub fn iterate(
         has_free_exterior: solver == Solver::Exterior,
         problem,
         potential,
+        vector,
     })
 }
 
@@ -185,7 +217,7 @@ fn lies_in_the_basis(basis: &Basis, residual: &Residual) -> bool {
 fn tails(basis: &Basis, energies: &[f64]) -> [f64; 2] {
     let radial = basis.radial();
     let band = basis.modes.band();
-    let modes = || energies.chunks(radial).zip(basis.modes.iter());
+    let modes = || energies.chunks(radial).zip((0..basis.fields).flat_map(|_| basis.modes.iter()));
     let share = |squares: f64| squares.sqrt() / norm(energies).max(f64::MIN_POSITIVE);
     [
         share(modes().map(|(mode, _)| norm(&mode[radial - (radial / 8).max(2)..]).powi(2)).sum()),

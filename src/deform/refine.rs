@@ -37,7 +37,7 @@ pub fn refine(
         if (larger.radial, larger.angular) == (basis.radial, basis.angular) {
             break;
         }
-        let needed = larger.memory(problem.symmetry(), solver);
+        let needed = larger.memory(problem, solver);
         require!(
             needed <= memory,
             "`auto` needs about {} of memory for ({}, {}), past the limit of {}: raise --memory or `resources`, or give the band-limits",
@@ -48,7 +48,7 @@ pub fn refine(
         )?;
 
         let next = solve(problem, larger, solver, iteration)?;
-        fruitless = if next.residual < outcome.residual { 0 } else { fruitless + 1 };
+        fruitless = if next.worst_residual() < outcome.worst_residual() { 0 } else { fruitless + 1 };
         basis = larger;
         outcome = next;
     }

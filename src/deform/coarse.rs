@@ -1,0 +1,39 @@
+//! Converging on coarser spheres first, so that the full grid takes few steps.
+
+use super::iteration::{Ending, Run, Start, System};
+use super::{Basis, Blocks, Equation, Inverse, Iteration, Problem, Solver};
+use nalgebra::Vector3;
+
+/// About the share of the answer that lies above l = `band`. Iterating beyond that gains nothing.
+fn truncation(problem: &Problem, band: usize) -> f64 {
+    let holes = problem.background.gluing().map_or(&[][..], |gluing| gluing.interior.holes());
+    let reach = holes.iter().map(|hole| Vector3::from(hole.position()).norm()).fold(0.0, f64::max);
+    0.01 * (reach / problem.shell().inner()).powi(band as i32 - 1)
+}
+
+/// `None` if there is no coarser basis, or the iteration does not settle on it.
+pub fn start(
+    problem: &Problem,
+    basis: &Basis,
+    blocks: &Blocks,
+    borders: &[Vec<f64>],
+    iteration: Iteration,
+    precision: f64,
+) -> Option<Start> {
+    let coarse = basis.coarser(problem)?;
+    let borders: Vec<_> = borders.iter().map(|border| coarse.adopted(basis, border)).collect();
+    let before = start(problem, &coarse, blocks, &borders, iteration, precision);
+
+    let system = System {
+        problem,
+        equation: Equation::new(problem, &coarse.grid),
+        inverse: &Inverse::new(problem, &coarse, blocks, &borders, Solver::Exterior).ok()?,
+        iteration: Iteration { continuation: false, ..iteration },
+        precision: precision.max(truncation(problem, coarse.modes.band())),
+    };
+    let Run { last, ending, mut history, .. } = system.run(before);
+
+    // The finer grid measures the last state again.
+    history.pop();
+    (ending == Ending::Settled).then(|| Start { state: basis.adopted(&coarse, &last.state), history })
+}
