@@ -1,104 +1,200 @@
 //! Evaluating glued data: the interior, the shell and the exterior.
 
 use super::Potential;
-use super::metric::Metric;
-use super::metric::unpack;
-use super::pointwise::deform;
-use crate::geometry::{Background, Chart, Gluing, Symmetric};
-use crate::spectral::{Instructions, LANES, Lanes, OnLanes};
-use faer::Mat;
+use super::metric::{Metric, of_punctures, unpack};
+use super::moving::{Moving, corrected, exterior_of};
+use super::pointwise::{deform, deform_any};
+use super::shell_series::ShellSeries;
+use super::tabulated::{Cuts, Tabulated};
+use crate::geometry::{Background, Chart, Gluing, Kerr, Shell, Symmetric};
+use crate::spectral::{Instructions, Jet, LANES, Lanes, OnLanes};
 use nalgebra::Vector3;
 
+/// What the data of moving holes hold besides u.
 #[derive(Clone, Debug)]
+pub struct Corrected {
+    pub moving: Moving,
+    /// The punctures' u, in the modes with which the shell was solved.
+    pub regular: ShellSeries,
+    /// The f, g and h of X, each without the envelope.
+    pub vector: Vec<ShellSeries>,
+}
+
+#[derive(Debug)]
 pub struct Glued {
     pub gluing: Gluing,
     pub potential: Potential,
+    pub corrected: Option<Corrected>,
+    background: Background,
+    cuts: Cuts,
+    /// u, and for moving holes then the punctures' u, f, g and h.
+    tables: Vec<Tabulated>,
 }
-
-impl Glued {
-    pub fn fill(&self, points: &[[f64; 3]], derivatives: bool, instructions: Instructions, metrics: &mut [Metric]) {
-        if derivatives {
-            self.fill_to_order::<20, 4, 4>(points, instructions, metrics)
-        } else {
-            self.fill_to_order::<10, 1, 3>(points, instructions, metrics)
-        }
-    }
-
-    /// Jets of `N` terms, with `K` radial Taylor coefficients, give a metric of `M` terms.
-    fn fill_to_order<const N: usize, const M: usize, const K: usize>(
-        &self,
-        points: &[[f64; 3]],
-        instructions: Instructions,
-        metrics: &mut [Metric],
-    ) {
-        let shell = self.potential.profile.shell;
-        let background = Background::Glued(self.gluing.clone());
-        let mut in_shell = Vec::new();
-        for (index, (&point, metric)) in points.iter().zip(metrics.iter_mut()).enumerate() {
-            // At the edges h vanishes, and ḡ is the data on that side.
-            let excess = match radius(point) {
-                rho if rho <= shell.inner() => self.gluing.inside(&Chart::<f64, M>::at(point)),
-                rho if rho < shell.outer() => {
-                    in_shell.push(index);
-                    continue;
-                }
-                _ => self.gluing.outside(&Chart::at(point)),
-            };
-            *metric = unpack(&Symmetric::isotropic(excess), 0);
-        }
-
-        for indices in in_shell.chunks(BATCH) {
-            // Padding to one size gives a point the same digits whatever its neighbours.
-            let batch: [[f64; 3]; BATCH] = std::array::from_fn(|i| points[indices[i.min(indices.len() - 1)]]);
-            let parts = self.potential.radial_parts::<K>(&batch.map(radius));
-            let found = instructions.dispatch(InShell::<N, M> {
-                background: &background,
-                potential: &self.potential,
-                points: &batch[..indices.len().next_multiple_of(LANES)],
-                parts,
-            });
-            for (&index, metric) in indices.iter().zip(found) {
-                metrics[index] = metric;
-            }
-        }
-    }
-}
-
-/// Points that share one matrix product. Enough to run it near full speed, few enough to stay in cache.
-const BATCH: usize = 48;
 
 fn radius(point: [f64; 3]) -> f64 {
     Vector3::from(point).norm()
 }
 
-struct InShell<'a, const N: usize, const M: usize> {
-    background: &'a Background,
-    potential: &'a Potential,
+impl Glued {
+    pub fn new(gluing: Gluing, potential: Potential, corrected: Option<Corrected>) -> Self {
+        let profile = potential.profile;
+        let regular_terms = corrected.as_ref().map_or(0, |corrected| corrected.regular.terms.radial());
+        let cuts = Cuts::new(profile.shell, potential.radial().max(regular_terms));
+
+        let gain = |rho: f64| profile.weight(rho) * profile.envelope(rho);
+        let mut tables = vec![Tabulated::new(&potential.series, &cuts, gain)];
+        if let Some(Corrected { regular, vector, .. }) = &corrected {
+            tables.push(Tabulated::new(regular, &cuts, |rho| rho * rho));
+            tables.extend(vector.iter().map(|field| Tabulated::new(field, &cuts, |rho| rho * rho * gain(rho))));
+        }
+
+        Self { background: Background::Glued(gluing.clone()), gluing, potential, corrected, cuts, tables }
+    }
+
+    pub fn shell(&self) -> Shell {
+        self.potential.profile.shell
+    }
+
+    pub fn moving(&self) -> Option<&Moving> {
+        self.corrected.as_ref().map(|corrected| &corrected.moving)
+    }
+
+    pub fn exterior(&self) -> Kerr {
+        exterior_of(&self.gluing, self.moving())
+    }
+
+    pub fn fill(&self, points: &[[f64; 3]], derivatives: bool, instructions: Instructions, metrics: &mut [Metric]) {
+        if derivatives {
+            self.fill_to_order::<20, 4>(points, instructions, metrics)
+        } else {
+            self.fill_to_order::<10, 1>(points, instructions, metrics)
+        }
+    }
+
+    /// Jets of `N` terms give a metric of `M` terms.
+    fn fill_to_order<const N: usize, const M: usize>(
+        &self,
+        points: &[[f64; 3]],
+        instructions: Instructions,
+        metrics: &mut [Metric],
+    ) {
+        let mut inside = Vec::new();
+        let mut outside = Vec::new();
+        let mut in_shell = Vec::new();
+
+        // At the edges h vanishes, and ḡ is the data on that side.
+        for (index, &point) in points.iter().enumerate() {
+            match radius(point) {
+                rho if rho <= self.shell().inner() => inside.push(index),
+                rho if rho < self.shell().outer() => in_shell.push((self.cuts.panel_of(rho), index)),
+                _ => outside.push(index),
+            }
+        }
+
+        if let Some(moving) = self.moving() {
+            let chosen: Vec<_> = inside.iter().map(|&index| points[index]).collect();
+            for (index, metric) in
+                inside.into_iter().zip(of_punctures(&moving.interior.punctures, &chosen, M > 1, instructions))
+            {
+                metrics[index] = metric;
+            }
+            instructions.dispatch(Outside::<M> { exterior: self.exterior(), indices: &outside, points, metrics });
+        } else {
+            let conformal = |excess: Jet<f64, M>| unpack(&Symmetric::isotropic(excess), 0);
+            for index in inside {
+                metrics[index] = conformal(self.gluing.inside(&Chart::at(points[index])));
+            }
+            for index in outside {
+                metrics[index] = conformal(self.gluing.outside(&Chart::at(points[index])));
+            }
+        }
+
+        in_shell.sort_unstable();
+        for members in in_shell.chunk_by(|a, b| a.0 == b.0) {
+            let indices: Vec<usize> = members.iter().map(|member| member.1).collect();
+            instructions.dispatch(InShell::<N, M> {
+                glued: self,
+                panel: members[0].0,
+                indices: &indices,
+                points,
+                metrics,
+            });
+        }
+    }
+}
+
+/// The chart at one register of points. The last is repeated to fill it.
+fn chart_at<T: Lanes, const N: usize>(zero: T, points: &[[f64; 3]], indices: &[usize]) -> Chart<T, N> {
+    let coordinate = |axis: usize| -> [f64; LANES] {
+        std::array::from_fn(|lane| points[indices[lane.min(indices.len() - 1)]][axis])
+    };
+    Chart::at([0, 1, 2].map(|axis| zero.load(&coordinate(axis))))
+}
+
+fn store<T: Lanes, const M: usize>(
+    metrics: &mut [Metric],
+    indices: &[usize],
+    deviation: &Symmetric<Jet<T, M>>,
+    curvature: Option<&Symmetric<Jet<T, 4>>>,
+) {
+    for (lane, &index) in indices.iter().enumerate() {
+        metrics[index] = unpack(deviation, lane);
+        if let Some(curvature) = curvature {
+            metrics[index].curvature = curvature.0.each_ref().map(|k| k.value().lane(lane) + 0.0);
+        }
+    }
+}
+
+struct Outside<'a, const M: usize> {
+    exterior: Kerr,
+    indices: &'a [usize],
     points: &'a [[f64; 3]],
-    parts: Mat<f64>,
+    metrics: &'a mut [Metric],
+}
+
+impl<const M: usize> OnLanes for Outside<'_, M> {
+    type Output = ();
+
+    fn run<T: Lanes>(self, zero: T) {
+        for indices in self.indices.chunks(T::WIDTH) {
+            let slice = self.exterior.slice(&chart_at::<T, 10>(zero, self.points, indices));
+            store(self.metrics, indices, &slice.deviation.map(Jet::truncated::<M>), Some(&slice.curvature));
+        }
+    }
+}
+
+/// Points on one panel.
+struct InShell<'a, const N: usize, const M: usize> {
+    glued: &'a Glued,
+    panel: usize,
+    indices: &'a [usize],
+    points: &'a [[f64; 3]],
+    metrics: &'a mut [Metric],
 }
 
 impl<const N: usize, const M: usize> OnLanes for InShell<'_, N, M> {
-    type Output = Vec<Metric>;
-    fn run<T: Lanes>(self, zero: T) -> Vec<Metric> {
-        let profile = &self.potential.profile;
-        let mut metrics = Vec::with_capacity(BATCH);
-        let parts: Vec<&[f64]> = (0..self.parts.ncols()).map(|mode| self.parts.col_as_slice(mode)).collect();
-        for first in (0..self.points.len()).step_by(T::WIDTH) {
-            let coordinate = |axis: usize| {
-                zero.load(&std::array::from_fn::<_, LANES, _>(|lane| self.points[first + lane % T::WIDTH][axis]))
-            };
-            let chart = Chart::<T, N>::at([0, 1, 2].map(coordinate));
-            let u = self.potential.jet(
-                &chart,
-                #[inline(always)]
-                |j, mode| zero.load(&parts[mode][j * BATCH + first..]),
-            );
+    type Output = ();
+
+    fn run<T: Lanes>(self, zero: T) {
+        let Glued { gluing, potential: Potential { profile, .. }, background, cuts, tables, .. } = self.glued;
+
+        for indices in self.indices.chunks(T::WIDTH) {
+            let chart = chart_at::<T, N>(zero, self.points, indices);
+            let place = cuts.place(self.panel, &chart.radius, chart.direction());
+            let envelope = profile.envelope(chart.radius);
             let weight = profile.weight(chart.radius.truncated::<M>());
-            let deviation =
-                deform(&self.background.sampler(profile.shell, chart.radius), &chart, &weight, &u).deviation;
-            metrics.extend((0..T::WIDTH).map(|lane| unpack(&deviation, lane)));
+            let u = tables[0].jet(cuts, &place) * envelope;
+
+            if let Some(moving) = self.glued.moving() {
+                let blend = gluing.blend(profile.shell, chart.radius);
+                let slice = moving.blended(&self.glued.exterior(), &chart, &blend, tables[1].jet(cuts, &place));
+                let vector = [2, 3, 4].map(|field| (tables[field].jet(cuts, &place) * envelope).truncated());
+                let curvature = corrected(&slice.curvature, &chart, &weight.truncated(), &vector);
+                store(self.metrics, indices, &deform_any(&slice.deviation, &weight, &u).deviation, Some(&curvature));
+            } else {
+                let sampler = background.sampler(profile.shell, chart.radius);
+                store(self.metrics, indices, &deform(&sampler, &chart, &weight, &u).deviation, None);
+            }
         }
-        metrics
     }
 }

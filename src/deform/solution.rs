@@ -2,6 +2,8 @@
 
 use super::glued::Glued;
 use super::metric::{Metric, of_punctures};
+use super::waves::Waves;
+use crate::geometry::Kerr;
 use crate::geometry::{Exterior, Shell};
 use crate::punctures::Punctures;
 use crate::spectral::Instructions;
@@ -22,7 +24,7 @@ pub struct PointError {
 #[derive(Clone, Debug)]
 pub(crate) enum Parts {
     Unglued(Arc<Punctures>),
-    Glued(Box<Glued>),
+    Glued(Arc<Glued>),
 }
 
 /// The interior data inside the shell, the spectral solution on it, and the exact exterior outside. For data that
@@ -53,32 +55,58 @@ impl Solution {
         }
     }
 
-    /// The ADM energy, which is the mass if there is no momentum.
-    pub fn mass(&self) -> f64 {
+    fn charges(&self) -> Kerr {
         match &self.parts {
-            Parts::Unglued(data) => data.energy,
-            Parts::Glued(glued) => glued.gluing.interior.mass() + glued.gluing.exterior.delta_mass,
+            Parts::Unglued(data) => data.charges(),
+            Parts::Glued(glued) => glued.exterior(),
         }
+    }
+
+    /// The rest mass, √(E² − P²).
+    pub fn mass(&self) -> f64 {
+        self.charges().mass()
+    }
+
+    /// The ADM energy E.
+    pub fn energy(&self) -> f64 {
+        self.charges().energy
+    }
+
+    /// The ADM momentum P.
+    pub fn momentum(&self) -> [f64; 3] {
+        self.charges().momentum
+    }
+
+    /// The exterior's spin, in its rest frame. For data that are not glued, the angular momentum about their centre.
+    pub fn spin(&self) -> [f64; 3] {
+        self.charges().spin
+    }
+
+    /// The waves that gluing leaves in the shell, if it leaves any.
+    pub(crate) fn waves(&self) -> Option<Waves> {
+        if let Parts::Glued(glued) = &self.parts { Waves::of(glued, self.instructions) } else { None }
     }
 
     /// Where the gluing happens. Both radii are infinite for data that are not glued.
     pub fn shell(&self) -> Shell {
         match &self.parts {
             Parts::Unglued(_) => Shell::AT_INFINITY,
-            Parts::Glued(glued) => glued.potential.profile.shell,
+            Parts::Glued(glued) => glued.shell(),
         }
     }
 
     /// The bare mass and the position of each puncture.
     pub(crate) fn poles(&self) -> Vec<(f64, [f64; 3])> {
-        match &self.parts {
-            Parts::Unglued(data) => {
-                data.masses.iter().zip(&data.motions).map(|(mass, motion)| (*mass, motion.position)).collect()
-            }
-            Parts::Glued(glued) => {
-                glued.gluing.interior.holes().iter().map(|hole| (hole.mass(), hole.position())).collect()
-            }
-        }
+        let data = match &self.parts {
+            Parts::Unglued(data) => data,
+            Parts::Glued(glued) => match glued.moving() {
+                Some(moving) => &moving.interior.punctures,
+                None => {
+                    return glued.gluing.interior.holes().iter().map(|hole| (hole.mass(), hole.position())).collect();
+                }
+            },
+        };
+        data.masses.iter().zip(&data.motions).map(|(mass, motion)| (*mass, motion.position)).collect()
     }
 
     fn fill(&self, points: &[[f64; 3]], derivatives: bool, metrics: &mut [Metric]) {
@@ -98,8 +126,8 @@ impl Solution {
         Self::checked(points, metrics)
     }
 
-    /// The same on the calling thread alone.
-    pub(crate) fn evaluate_here(&self, points: &[[f64; 3]], derivatives: bool) -> Result<Vec<Metric>, PointError> {
+    /// The same on the calling thread alone, for callers that have threads of their own.
+    pub fn evaluate_here(&self, points: &[[f64; 3]], derivatives: bool) -> Result<Vec<Metric>, PointError> {
         let mut metrics = vec![Metric::default(); points.len()];
         self.fill(points, derivatives, &mut metrics);
         Self::checked(points, metrics)
