@@ -43,10 +43,15 @@ typedef struct harness_error {
 /* Opens a solution.parquet. On failure *solution is NULL. */
 int harness_open(const char *path, harness_solution **solution, harness_error *error);
 
-/* The ADM energy, the exterior's centre, and the shell's inner and outer radius. Any may be NULL.
+/* The rest mass, the exterior's centre, and the shell's inner and outer radius. Any may be NULL.
  * Data that are not glued have infinite radii, and the centre of their bare masses. */
 int harness_describe(const harness_solution *solution, double *mass, double centre[3], double shell[2],
                      harness_error *error);
+
+/* The ADM energy and momentum, and the exterior's spin in its rest frame. Any may be NULL.
+ * For data that are not glued, the spin is the angular momentum about their centre. */
+int harness_charges(const harness_solution *solution, double *energy, double momentum[3], double spin[3],
+                    harness_error *error);
 
 /* Evaluates `count` points, stored as x, y, z, x, y, z, ... Each output holds its values point after
  * point, and may be NULL. No two arrays may overlap. After a failure their contents are unspecified. */

@@ -106,7 +106,7 @@ pub fn export(flags: &ExportFlags) -> Result<(), Error> {
         CarpetError::Point(..) => Error::Input(format!("{}: {error}", flags.solution.display())),
         CarpetError::Hdf5(_) => Error::Failed(format!("{}: {error}", flags.output.display())),
     })?;
-    if let Some(doubt) = grids.doubt(&solution, flags.fill) {
+    for doubt in [grids.doubt(&solution, flags.fill), grids.coarseness(&solution)].into_iter().flatten() {
         tell(&format!("warning: {}: {doubt}", flags.output.display()));
     }
     file.persist(&flags.output).map_err(|error| error.error).at(&flags.output)?;

@@ -8,6 +8,8 @@ pub const TENSOR_INDICES: [&str; 6] = ["xx", "xy", "xz", "yy", "yz", "zz"];
 
 /// An initial lapse, with ψ = (det g)^(1/12). The numbers are those of `include/harness.h`.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[doc(hidden)]
+#[non_exhaustive]
 pub enum Lapse {
     One = 0,
     /// ψ⁻²

@@ -63,6 +63,24 @@ unsafe extern "C" fn harness_describe(
     })
 }
 
+#[unsafe(no_mangle)]
+unsafe extern "C" fn harness_charges(
+    solution: *const Solution,
+    energy: *mut f64,
+    momentum: *mut f64,
+    spin: *mut f64,
+    error: *mut Message,
+) -> c_int {
+    // SAFETY: each pointer is null, or valid for as many numbers as the header gives.
+    guarded(unsafe { error.as_mut() }, || unsafe {
+        let solution = solution.as_ref().ok_or_else(|| null("solution"))?;
+        store(energy, 0, &[solution.energy()]);
+        store(momentum, 0, &solution.momentum());
+        store(spin, 0, &solution.spin());
+        Ok(())
+    })
+}
+
 /// Writes one point's values, unless the array is null.
 ///
 /// # Safety

@@ -4,6 +4,7 @@ use super::filling::{filled, poles};
 use super::{Lapse, TENSOR_INDICES};
 use crate::deform::{Metric, PointError, Solution};
 use crate::text::rounded;
+use nalgebra::Vector3;
 use rust_hdf5::{H5Dataset, H5File, H5Type, Hdf5Error};
 use std::path::Path;
 
@@ -114,6 +115,23 @@ Some(radius) if radius < POINTS_IN_A_FILL * spacing => Some(format!("the spacing
 Some(radius) if radius > 0.5 * pole.mass => Some(format!("--fill {radius} passes half the mass of the puncture at {place:?}, and so its horizon: use {safe} or less")),
 Some(_) => None,
 } })
+    }
+
+    /// A warning, if some of the shell lies on a level that is too coarse for its waves.
+    pub fn coarseness(&self, solution: &Solution) -> Option<String> {
+        let needed = solution.waves()?.spacing;
+        let shell = solution.shell();
+
+        // The axes, the diagonals, and those of the faces.
+        let directions = (0..27)
+            .filter(|k| *k != 13)
+            .map(|k| Vector3::new(k / 9, k / 3 % 3, k % 3).cast::<f64>().add_scalar(-1.0).normalize());
+        let points = directions.flat_map(|n| [-0.9, -0.5, 0.0, 0.5, 0.9].map(|nu| n * shell.radius(nu)));
+        let coarsest = points.filter_map(|point| self.spacing_around(point.into(), 0.0)).fold(0.0, f64::max);
+        (coarsest > needed).then(|| {
+            let [coarsest, needed] = [coarsest, needed].map(|x| rounded(x, 2));
+            format!("the spacing in the shell reaches {coarsest}, and its waves need {needed} or less: add --points, or glue on a wider shell")
+        })
     }
 
     fn dataset(&self, file: &H5File, variable: &str, level: usize) -> Result<H5Dataset, Hdf5Error> {

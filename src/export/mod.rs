@@ -14,11 +14,13 @@ mod solution_file;
 
 pub use solution_file::{read_solution, write_solution};
 
-pub(crate) use adm::{Lapse, TENSOR_INDICES};
+#[doc(hidden)]
+pub use adm::Lapse;
+pub(crate) use adm::TENSOR_INDICES;
 pub(crate) use carpet::{CarpetError, Hierarchy, write_carpet};
 pub(crate) use points::Points;
 pub(crate) use rows::{RowForm, RowWriter};
-pub(crate) use solution_file::{exterior_tolerance, solution_table};
+pub(crate) use solution_file::{exterior_tolerance, from_table, interior_table, read_interior, solution_table};
 
 /// A file that could not be read or written. The text names the file, the place and the cause.
 #[derive(Clone, Debug, thiserror::Error)]

@@ -3,8 +3,8 @@
 use super::labels::{CHECKSUM, KEY, damaged};
 use crate::deform::{Glued, MAX_ANGULAR, MAX_RADIAL, Potential};
 use crate::geometry::{Exterior, Gluing, Interior, Profile, Shell, Weight};
-use crate::spectral::Modes;
 use crate::spectral::matrix::largest;
+use crate::spectral::{Modes, Series};
 use crate::table::{Table, Tolerance};
 use serde::{Deserialize, Serialize};
 use std::error::Error;
@@ -37,7 +37,8 @@ fn checksum(description: &str, exterior: [f64; 4], coefficients: &[f64]) -> Stri
 
 /// `noise` is the size of round-off, as a fraction of the signal.
 pub fn table(glued: &Glued, noise: f64) -> Table {
-    let Glued { gluing, potential: Potential { profile, family, modes, coefficients, .. }, .. } = glued;
+    let Glued { gluing, potential: Potential { profile, series, .. }, .. } = glued;
+    let Series { modes, coefficients } = &series.terms;
     let radial = glued.potential.radial();
     let Exterior { delta_mass, centre: [x, y, z] } = gluing.exterior;
     let description = serde_json::json!(Description {
@@ -46,7 +47,7 @@ pub fn table(glued: &Glued, noise: f64) -> Table {
         shell: profile.shell,
         blend_order: gluing.blend_order as u32,
         weight: profile.weight,
-        family: *family,
+        family: series.family,
         radial,
         angular: modes.band(),
         axisymmetric: modes.orders() == 0,
@@ -100,8 +101,6 @@ pub fn read(table: &Table, text: &str) -> Result<Glued, Box<dyn Error>> {
         .map_err(|error| damaged(&error))?
         .with_exterior(Exterior { delta_mass, centre });
 
-    Ok(Glued {
-        gluing,
-        potential: Potential::new(Profile::new(found.shell, found.weight), found.family, modes, coefficients),
-    })
+    let potential = Potential::new(Profile::new(found.shell, found.weight), found.family, modes, coefficients);
+    Ok(Glued::new(gluing, potential, None))
 }

@@ -6,6 +6,7 @@ mod format2;
 mod labels;
 
 pub use format1::exterior_tolerance;
+pub use format2::{interior_table, read_interior};
 
 use super::FileError;
 use crate::deform::{Parts, Solution};
@@ -17,8 +18,11 @@ use std::path::Path;
 /// `noise` is the size of round-off, as a fraction of the signal.
 pub fn solution_table(solution: &Solution, noise: f64) -> Table {
     match &solution.parts {
-        Parts::Glued(glued) => format1::table(glued, noise),
-        parts => format2::table(parts),
+        Parts::Unglued(data) => format2::unglued_table(data),
+        Parts::Glued(glued) => match &glued.corrected {
+            Some(corrected) => format2::glued_table(glued, corrected),
+            None => format1::table(glued, noise),
+        },
     }
 }
 
