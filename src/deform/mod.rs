@@ -15,27 +15,38 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod advice;
 mod assembly;
 mod basis;
 mod blocks;
+mod coarse;
 mod dense;
 mod equation;
+mod factored;
 mod glued;
 mod gram;
 mod grid;
 mod inverse;
 mod iteration;
+mod kernels;
 mod krylov;
 mod metric;
+mod moving;
 mod outcome;
+mod parameters;
 mod pointwise;
 mod potential;
+mod preconditioner;
 mod probe;
 mod problem;
 mod refine;
 mod relinearised;
+mod shell_series;
 mod solution;
+mod tabulated;
+mod vector_blocks;
 mod verdict;
+mod waves;
 
 #[cfg(test)]
 mod tests;
@@ -49,15 +60,19 @@ pub use problem::{Problem, Target};
 pub use solution::{PointError, Solution};
 pub use verdict::Verdict;
 
+pub(crate) use advice::roomier_shell;
 pub(crate) use assembly::Assembly;
 pub(crate) use basis::{Basis, MAX_ANGULAR, MAX_RADIAL};
 pub(crate) use blocks::Blocks;
 pub(crate) use equation::{Equation, seed_error};
-pub(crate) use glued::Glued;
+pub(crate) use glued::{Corrected, Glued};
 pub(crate) use grid::RadialRule;
 pub(crate) use inverse::Inverse;
+pub(crate) use moving::{Moving, MovingInterior, stand_in};
 pub(crate) use outcome::iterate;
+pub(crate) use parameters::PARAMETERS;
 pub(crate) use potential::Potential;
 pub(crate) use probe::{Decay, Probe, decay};
 pub(crate) use refine::{Free, refine};
+pub(crate) use shell_series::ShellSeries;
 pub(crate) use solution::Parts;

@@ -60,14 +60,12 @@ impl Verdict {
 /// The name, the evidence and advice.
 impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        const EASIER: &str = "Move the shell outward, widen it or ask for a smaller deformation; or try `method: newton` with `continuation: true`.";
+        const EASIER: &str = "Move the shell outward, widen it or ask for a smaller deformation.";
         match *self {
             Self::Converged => write!(f, "converged"),
-            Self::Stalled { step, residual } => write!(
-                f,
-                "stalled at step {step} with residual {}. If singular values are dropped, the exterior's mass is off: use `solver: exterior`. Otherwise allow more `steps`. {EASIER}",
-                rounded(residual, 2)
-            ),
+            Self::Stalled { step, residual } => {
+                write!(f, "stalled at step {step} with residual {}. {EASIER}", rounded(residual, 2))
+            }
             Self::Diverged { step, positive_definite: true } => {
                 write!(f, "diverged at step {step}: the corrections grew. {EASIER}")
             }

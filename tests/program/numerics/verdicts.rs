@@ -8,9 +8,12 @@ fn a_solve_that_fails_says_what_to_do_and_leaves_no_result() {
     let sandbox = Sandbox::shipped("glue");
     sandbox.run(&format!("run {SMALL_GLUE}")).ok();
     let tight = "--set shell=[8,16] --set 'holes=[{mass: 2, position: [0,0,5]}, {mass: 2, position: [0,0,-5]}]'";
-    sandbox.run(&format!("run glue.yaml {tight}")).exits(1).says("diverged").says("Move the shell outward");
+    let failed =
+        sandbox.run(&format!("run glue.yaml {tight}")).exits(1).says("diverged").says("the shell [12, 24] did settle");
+    assert!(!failed.err.contains("solver: exterior"));
     assert!(sandbox.tree("reports/glue").keys().eq([".harness-files", "index.html"]));
     assert!(sandbox.read("reports/glue/index.html").contains("is not a result"));
+    sandbox.run(&format!("run glue.yaml {tight} --set shell=[12,24]")).ok();
     sandbox
         .run("run glue.yaml --set radial=16 --set angular=16")
         .exits(1)

@@ -1,0 +1,33 @@
+//! What to try when a gluing does not settle.
+
+use super::moving::{Moving, MovingInterior};
+use super::{Discretisation, Iteration, Problem, Solver, Verdict, solve};
+use crate::geometry::{Profile, Shell};
+
+/// A shell further out on which the same holes were tried, at low band-limits, and did settle.
+pub fn roomier_shell(problem: &Problem, discretisation: Discretisation) -> Option<Shell> {
+    let small = Discretisation {
+        radial: discretisation.radial.min(48),
+        angular: discretisation.angular.min(10),
+        ..discretisation
+    };
+    let settles = |shell: &Shell| {
+        let resampled = |moving: &Moving| {
+            let MovingInterior { punctures, energy_error, .. } = &*moving.interior;
+            Moving::new(MovingInterior::new(punctures.clone(), *energy_error, *shell, small.instructions).into())
+        };
+        let mut moved = problem.clone().with_exterior(&[0.0]);
+        moved.profile = Profile::new(*shell, problem.profile.weight);
+        moved.moving = problem.moving.as_ref().map(resampled);
+
+        // A shell that only just settles here might not at the full band-limits.
+        let outcome = solve(&moved, small, Solver::Exterior, Iteration { steps: 25, ..Iteration::default() });
+        outcome.is_ok_and(|outcome| matches!(outcome.verdict, Verdict::Converged | Verdict::UnderResolved { .. }))
+    };
+
+    let inner = problem.shell().inner();
+    let aspect = (problem.shell().outer() / inner).max(2.0);
+    let round = |radius: f64| crate::text::rounded(radius, 2).parse().unwrap_or(radius);
+    let scaled = |factor: f64| Shell::new(round(factor * inner), round(factor * inner * aspect)).ok();
+    [1.5, 2.0, 3.0, 5.0, 10.0].into_iter().filter_map(scaled).find(settles)
+}
