@@ -2,12 +2,13 @@ name: glue
 strict: true
 title: Glue your own black holes
 description: |
-  Brill–Lindquist holes are joined to an exactly Schwarzschild exterior across a spherical shell. The
-  exterior's mass and centre are solved for. `harness eval` and `harness export` read the
-  solution.parquet that this writes.
+  Black holes are joined to an exactly Kerr exterior across a spherical shell, or to Schwarzschild if they are at
+  rest. The exterior's mass, centre, momentum and spin are solved for. `harness eval` and `harness export` read
+  the solution.parquet that this writes.
 
 params:
-  # Anywhere inside the inner radius. Holes on the z axis are far cheaper.
+  # Anywhere inside the inner radius. Each has a position, a bare `mass` or a `target_mass`, and perhaps a `momentum`
+  # and a `spin`. It is far cheaper if all of those lie along the z axis.
   holes:
     - {mass: 2, position: [0, 0, 2]}
     - {mass: 2, position: [0, 0, -2]}
@@ -17,34 +18,33 @@ params:
   angular: 32
   # N: the metric is C^(N−1) at the shell's edges.
   order: 4
-  # The largest curvature that may be left. By default, 1e-4 of the curvature before the solve.
+  # The largest violation of the constraints that may be left. By default, 1e-4 of that before the solve.
   tolerance: null
 
 stages:
+  punctures:
+    kind: punctures
+    with: {holes: $holes}
+
   background:
     kind: background
+    needs: [punctures]
     with: {holes: $holes, shell: $shell, blend_order: $order, weight: {order: $order}}
 
-  radius:
-    kind: radius
-    needs: [background]
+  radius: {kind: radius, needs: [background]}
 
   basis:
     kind: basis
-    needs: [background, radius]
+    needs: [radius]
     with: {radial: $radial, angular: $angular}
 
-  assembly:
-    kind: assembly
-    needs: [background, basis]
+  assembly: {kind: assembly, needs: [basis]}
 
-  solve:
-    kind: solve
-    needs: [background, basis, assembly]
+  solve: {kind: solve, needs: [assembly]}
 
   iterate:
     kind: iterate
-    needs: [background, basis, assembly, solve]
+    needs: [solve]
     with: {tolerance: $tolerance}
     expect:
       converged: {value: true}
@@ -66,8 +66,10 @@ stages:
       tables:
         summary:
           columns: [delta_mass, centre_x, centre_y, centre_z, residual, iterations, converged, verdict,
-                    mass, background_curvature, radial_tail, angular_tail, radial, angular, inner, outer]
-          caption: The exterior, and the largest curvature that is left off the solver's grid.
+                    mass, background_curvature, radial_tail, angular_tail, radial, angular, inner, outer,
+                    delta_mass_error, interior_energy, energy, momentum_x, momentum_y, momentum_z, spin_x, spin_y, spin_z,
+                    momentum_residual, wavelength, spacing]
+          caption: The exterior, and the largest violations of the constraints off the solver's grid.
 
   figure:
     kind: analyse

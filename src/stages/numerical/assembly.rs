@@ -1,8 +1,9 @@
 //! The `assembly` stage.
 
+use super::background::Background;
 use super::basis::{Basis, Discretised};
 use super::code::CODE;
-use crate::deform::{self, Solver};
+use crate::deform::{self, PARAMETERS, Solver};
 use crate::engine::stage::{Context, Demands, Failure, Findings, Named, Objection, StageKind, Style, Work};
 use crate::engine::store::Entry;
 use crate::spectral::matrix::{columns, flatten, norm};
@@ -13,10 +14,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 const BLOCKS: [&str; 3] = ["constant", "linear", "quadratic"];
-const BORDERS: [&str; 4] = ["by_mass", "by_centre_z", "by_centre_x", "by_centre_y"];
 
 /// Integrates the weak form: the three radial matrices from which every block of A is made, the load, and
-/// for gluing the load's derivatives by the exterior's mass and centre. Needs `background` and `basis`.
+/// for gluing the load's derivatives by the exterior's parameters. Needs `background` and `basis`.
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Assembly {}
@@ -34,7 +34,10 @@ impl Assembly {
     /// Its load and its borders alone.
     pub fn vectors(work: &Work) -> Result<(Vec<f64>, Vec<Vec<f64>>), Failure> {
         let table = get_table(work.input(Self::NAME)?, "vectors")?;
-        Ok((table.numbers("load")?, BORDERS.iter().filter_map(|name| table.numbers(name).ok()).collect()))
+        Ok((
+            table.numbers("load")?,
+            PARAMETERS.iter().filter_map(|parameter| table.numbers(&format!("by_{}", parameter.name())).ok()).collect(),
+        ))
     }
 }
 
@@ -45,6 +48,7 @@ impl Named for Assembly {
 impl StageKind for Assembly {
     const CODE: &str = CODE;
     const STYLE: Style = Style::Numerical;
+    const FINDS: &[&str] = &[Background::NAME, Basis::NAME];
 
     fn prepare(&mut self, context: &Context) -> Result<Demands, Objection> {
         Basis::demands(context, Solver::Exterior, 3.0)
@@ -64,14 +68,11 @@ impl StageKind for Assembly {
                 .fold(Table::informative(), |table, (name, block)| table.with(name, flatten(block.as_ref()))),
         )?;
 
-        put_table(
-            work,
-            "vectors",
-            &BORDERS
-                .iter()
-                .zip(borders)
-                .fold(Table::informative().with("load", load), |table, (name, border)| table.with(name, border)),
-        )
+        let mut vectors = Table::informative().with("load", load);
+        for (parameter, border) in problem.free_parameters().zip(borders) {
+            vectors = vectors.with(&format!("by_{}", parameter.name()), border);
+        }
+        put_table(work, "vectors", &vectors)
     }
 
     fn results(entry: &Entry) -> Result<Findings, Failure> {

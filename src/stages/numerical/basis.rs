@@ -119,11 +119,12 @@ impl Basis {
 
     /// What a stage that needs `background` and `basis` asks for, if it passes over the grid `passes` times.
     pub fn demands(context: &Context, solver: Solver, passes: f64) -> Result<Demands, Objection> {
-        let symmetry = context.one::<Background>()?.problem()?.symmetry();
+        let problem = context.one::<Background>()?.problem()?;
         let discretisation = context.one::<Self>()?.discretisation(0);
-        let unknowns = (discretisation.radial * discretisation.modes(symmetry).count()) as f64;
+        let unknowns =
+            (discretisation.radial * discretisation.modes(problem.symmetry()).count() * problem.fields()) as f64;
         let seconds = 0.05 + passes * 1e-5 * unknowns + if solver.is_dense() { 3e-10 * unknowns.powi(3) } else { 0.0 };
-        Ok(Demands { memory: discretisation.memory(symmetry, solver), seconds: Some(seconds), ..Demands::default() })
+        Ok(Demands { memory: discretisation.memory(&problem, solver), seconds: Some(seconds), ..Demands::default() })
     }
 
     pub fn input(work: &Work) -> Result<Discretised, Failure> {
@@ -175,6 +176,7 @@ impl Named for Basis {
 impl StageKind for Basis {
     const CODE: &str = CODE;
     const STYLE: Style = Style::Numerical;
+    const FINDS: &[&str] = &[Background::NAME, Radius::NAME];
 
     fn prepare(&mut self, context: &Context) -> Result<Demands, Objection> {
         let problem = context.one::<Background>()?.problem()?;

@@ -1,5 +1,6 @@
 //! The tables that describe a finished solve, each column with what a recomputation may change in it.
 
+use super::punctures::with_vectors;
 use crate::deform::{self, Decay, Outcome, Probe, Verdict};
 use crate::export::exterior_tolerance;
 use crate::geometry::spin_parts;
@@ -23,17 +24,22 @@ pub fn summary(outcome: &Outcome) -> Table {
     let shell = problem.shell();
     let curvature = Tolerance::new(1e-6, 100.0 * outcome.floor);
     let mut table = Table::default();
-    if let Some(gluing) = problem.background.gluing() {
+    // Moving punctures are known to their own tolerance, and pass that on.
+    let inherited = problem.moving.as_ref().map_or(0.0, |moving| moving.interior.mass_error() + 1e-11);
+    let widened = |tolerance: Tolerance, factor: f64| {
+        loosened(Tolerance::new(tolerance.relative, tolerance.absolute + factor * inherited))
+    };
+    if let Some((gluing, kerr)) = problem.background.gluing().zip(problem.kerr()) {
         let delta_mass = gluing.exterior.delta_mass;
         let [x, y, z] = gluing.exterior.centre;
         for (k, (name, value)) in
             [("delta_mass", delta_mass), ("centre_x", x), ("centre_y", y), ("centre_z", z)].into_iter().enumerate()
         {
-            table = table.with(name, [value]).within(loosened(exterior_tolerance(gluing, shell, k)));
+            table = table
+                .with(name, [value])
+                .within(widened(exterior_tolerance(gluing, shell, k), if k == 0 { 1.0 } else { shell.outer() }));
         }
-        table = table
-            .with("mass", [gluing.interior.mass() + delta_mass])
-            .within(loosened(Tolerance::new(1e-13, 1e-7 * delta_mass.abs())));
+        table = table.with("mass", [kerr.mass()]).within(widened(Tolerance::new(1e-13, 1e-7 * delta_mass.abs()), 1.0));
     }
 
     // A diverged solve has no residual worth the name: a plot leaves it out, and a claim on it is broken.
@@ -62,15 +68,38 @@ pub fn summary(outcome: &Outcome) -> Table {
     {
         table = table.with(name, [value]).within(Tolerance::ANY);
     }
-    let table = table.with("radial", [potential.radial()]).with("angular", [potential.modes.band()]);
+    let table = table.with("radial", [potential.radial()]).with("angular", [potential.modes().band()]);
     let table = table
         .with("inner", [shell.inner()])
         .with("outer", [shell.outer()])
         .with("aspect", [shell.outer() / shell.inner()]);
-    match outcome.delta_mass_error() {
+    let mut table = match outcome.delta_mass_error() {
         Some(error) => table.with("delta_mass_error", [error]).within(Tolerance::ANY),
         None => table,
+    };
+
+    if let Some((gluing, kerr)) = problem.background.gluing().zip(problem.kerr()) {
+        let interior_energy =
+            problem.moving.as_ref().map_or(gluing.interior.mass(), |moving| moving.interior.punctures.energy);
+        let energy = widened(Tolerance::new(1e-13, 1e-7 * gluing.exterior.delta_mass.abs()), 1.0);
+        table = table
+            .with("interior_energy", [interior_energy])
+            .within(energy)
+            .with("energy", [kerr.energy])
+            .within(energy);
+
+        let charge = widened(Tolerance::new(1e-9, 0.0), shell.outer());
+        table = with_vectors(table, "momentum", &[kerr.momentum], charge);
+        table = with_vectors(table, "spin", &[kerr.spin], charge);
+        table = table
+            .with("momentum_residual", [residual.map(|_| outcome.momentum_residual)])
+            .within(loosened(residual_tolerance(outcome)));
+
+        let waves = outcome.solution().and_then(|solution| solution.waves());
+        table = table.with("wavelength", [waves.map(|waves| waves.wavelength)]).within(Tolerance::ANY);
+        table = table.with("spacing", [waves.map(|waves| waves.spacing)]).within(Tolerance::ANY);
     }
+    table
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize, JsonSchema)]

@@ -7,18 +7,22 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// A puncture.
+// One at rest is stored with its mass and position alone, as in the earliest archives.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Hole {
     /// The bare mass, above zero.
     mass: Option<f64>,
     /// Or the hole's own ADM mass, for which the bare mass is solved.
+    #[serde(skip_serializing_if = "Option::is_none")]
     target_mass: Option<f64>,
     /// `[x, y, z]`
     position: Option<[f64; 3]>,
     /// `[x, y, z]`, by default zero.
+    #[serde(skip_serializing_if = "Option::is_none")]
     momentum: Option<[f64; 3]>,
     /// Its angular momentum S, not S/M², by default zero.
+    #[serde(skip_serializing_if = "Option::is_none")]
     spin: Option<[f64; 3]>,
     /// In place of all the above: two holes on a quasi-circular orbit about +z, whose own masses add up to 1.
     #[serde(skip_serializing)]
@@ -32,7 +36,7 @@ impl From<&Puncture> for Hole {
             Mass::Bare(mass) => (Some(mass), None),
             Mass::Target(mass) => (None, Some(mass)),
         };
-        let position = Some(motion.position);
+        let position = Some(motion.position.map(|x| x + 0.0));
         Self {
             mass,
             target_mass,

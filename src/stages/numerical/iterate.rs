@@ -6,7 +6,7 @@ use super::basis::{Basis, Discretised};
 use super::code::CODE;
 use super::diagnostics::{self, Slice};
 use super::solve::Solve;
-use crate::deform::{Iteration, Method, Solver, Verdict, iterate, refine};
+use crate::deform::{Discretisation, Iteration, Method, Outcome, Solver, Verdict, iterate, refine, roomier_shell};
 use crate::engine::stage::{Context, Demands, Failure, Findings, Named, Objection, StageKind, Style, Work};
 use crate::engine::store::Entry;
 use crate::export::solution_table;
@@ -87,6 +87,32 @@ impl Iterate {
         }
     }
 
+    /// What to try besides the verdict's own advice.
+    fn advice(&self, outcome: &Outcome, discretisation: Discretisation, solver: Solver) -> String {
+        let problem = &outcome.problem;
+        let words = match outcome.verdict {
+            Verdict::UnderResolved { .. } if problem.moving.is_some() && outcome.worst_residual() <= outcome.floor => {
+                " That much is left by the punctures themselves: lower their `tolerance` first."
+            }
+            Verdict::UnderResolved { .. } => "",
+            Verdict::Stalled { .. } if solver.regularises() && problem.exterior().is_some() => {
+                " With singular values dropped, a stall means that the exterior's mass is off: use `solver: exterior`."
+            }
+            Verdict::Stalled { step, .. } if step >= self.steps && self.steps < Self::default().steps => {
+                " Or allow more `steps`."
+            }
+            _ if solver == Solver::Exterior => {
+                let found = roomier_shell(problem, discretisation).map(<[f64; 2]>::from);
+                return found
+                    .map(|[a, b]| format!(" A quick trial on the shell [{a}, {b}] did settle."))
+                    .unwrap_or_default();
+            }
+            _ if self.method == Method::Newton && self.continuation => "",
+            _ => " Or try `method: newton` with `continuation: true`.",
+        };
+        words.into()
+    }
+
     /// The exterior that a scan asks for: δM, and the centre's z, x and y if they are given.
     fn scanned(&self, work: &Work) -> Result<Vec<f64>, Failure> {
         let Some(factor) = self.mass_factor else { return Ok(Vec::from_iter(self.delta_mass)) };
@@ -103,6 +129,7 @@ impl Named for Iterate {
 impl StageKind for Iterate {
     const CODE: &str = CODE;
     const STYLE: Style = Style::Numerical;
+    const FINDS: &[&str] = &[Background::NAME, Basis::NAME, Assembly::NAME, Solve::NAME];
 
     fn prepare(&mut self, context: &Context) -> Result<Demands, Objection> {
         let problem = context.one::<Background>()?.problem()?;
@@ -152,6 +179,11 @@ impl StageKind for Iterate {
                 relinearised && (self.decay || !self.maps.is_empty()),
                 "`relinearised` leaves no potential to map",
             ),
+            (
+                if self.decay { "decay" } else { "maps" },
+                problem.moving.is_some() && (self.decay || !self.maps.is_empty()),
+                "this is for holes at rest: tabulate moving ones with `harness eval`",
+            ),
             ("decay", self.decay && problem.symmetry() == Symmetry::General, "`decay` is for axisymmetric problems"),
         ];
 
@@ -189,7 +221,8 @@ impl StageKind for Iterate {
             } else {
                 String::new()
             };
-            return Err(format!("{}{refined}", outcome.verdict).into());
+
+            return Err(format!("{}{refined}{}", outcome.verdict, self.advice(&outcome, discretisation, solver)).into());
         }
 
         if let Some((exterior, error)) = outcome.problem.exterior().zip(outcome.delta_mass_error())

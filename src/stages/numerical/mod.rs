@@ -7,6 +7,7 @@ mod code;
 mod diagnostics;
 mod holes;
 pub mod instructions;
+mod interior;
 pub mod iterate;
 pub mod punctures;
 pub mod radius;

@@ -27,7 +27,7 @@ pub struct Punctures {
     tolerance: Option<f64>,
 }
 
-const TOLERANCE: f64 = 1e-10;
+pub const TOLERANCE: f64 = 1e-10;
 
 /// Adds `name_x`, `name_y` and `name_z`.
 pub fn with_vectors(table: Table, name: &str, vectors: &[[f64; 3]], tolerance: Tolerance) -> Table {
@@ -37,11 +37,12 @@ pub fn with_vectors(table: Table, name: &str, vectors: &[[f64; 3]], tolerance: T
     ["x", "y", "z"].into_iter().enumerate().fold(table, with_component)
 }
 
-fn summary(Solved { data, ladder, .. }: &Solved, tolerance: Tolerance) -> Table {
+fn summary(solved: &Solved, tolerance: Tolerance) -> Table {
+    let Solved { data, ladder, .. } = solved;
     let last = ladder.last();
-    let error = last.and_then(|rung| rung.change).unwrap_or(0.0).max(f64::EPSILON * data.energy);
+
     let table = Table::default().with("energy", [data.energy]).within(tolerance);
-    let table = table.with("energy_error", [error]).within(Tolerance::ANY);
+    let table = table.with("energy_error", [solved.energy_error()]).within(Tolerance::ANY);
     let table = table
         .with("residual", [data.residual()])
         .within(Tolerance::new(1.0, tolerance.absolute))

@@ -38,6 +38,7 @@ impl Named for Radius {
 impl StageKind for Radius {
     const CODE: &str = CODE;
     const STYLE: Style = Style::Numerical;
+    const FINDS: &[&str] = &[Background::NAME];
 
     fn prepare(&mut self, context: &Context) -> Result<Demands, Objection> {
         context.one::<Background>()?;

@@ -31,7 +31,7 @@ pub struct Solve {
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 enum Name {
-    /// The exterior's mass and centre are unknowns too.
+    /// The exterior's parameters are unknowns too.
     Exterior,
     /// Conjugate gradients on the blocks' Cholesky factors, for a background with no near-kernel.
     Cholesky,
@@ -79,6 +79,7 @@ impl Named for Solve {
 impl StageKind for Solve {
     const CODE: &str = CODE;
     const STYLE: Style = Style::Numerical;
+    const FINDS: &[&str] = &[Background::NAME, Basis::NAME, Assembly::NAME];
 
     fn prepare(&mut self, context: &Context) -> Result<Demands, Objection> {
         let problem = context.one::<Background>()?.problem()?;
@@ -94,6 +95,9 @@ impl StageKind for Solve {
         match (name, self.drop, self.lambda) {
             (Name::Exterior, ..) if !gluing => {
                 Err(Objection::new("solver", "only a gluing problem has an exterior to solve for"))
+            }
+            _ if name != Name::Exterior && problem.moving.is_some() => {
+                Err(Objection::new("solver", "holes that move or spin are glued by `solver: exterior` alone"))
             }
             (_, Some(_), _) if name != Name::DenseSvd => {
                 Err(Objection::new("drop", "`drop` is for `solver: dense_svd`"))
@@ -114,7 +118,7 @@ impl StageKind for Solve {
         let blocks = Blocks::new(&basis, &assembly, self.solver())?;
         let inverse = Inverse::new(&problem, &basis, &blocks, &assembly.borders, self.solver())?;
         let step = inverse.step(&vec![0.0; inverse.state_length()], &assembly.load);
-        let (coefficients, shifts) = step.split_at(basis.unknowns());
+        let (coefficients, shifts) = step.split_at(basis.length());
         let exterior = problem.shifted(shifts).exterior();
         let summary = Table::default().with("radial", [basis.radial()]).with("angular", [basis.modes.band()]);
         let summary = summary

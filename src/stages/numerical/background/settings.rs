@@ -1,37 +1,37 @@
-//! The `background` stage.
+//! What a `background` stage is given, and the problem that this states.
 
-use super::code::CODE;
-use super::instructions::instructions;
-use crate::deform::{Basis, Discretisation, Equation, Problem, Target};
-use crate::engine::stage::{Context, Demands, Failure, Findings, Named, Objection, StageKind, Style, Work};
-use crate::engine::store::Entry;
+use crate::deform::{Moving, MovingInterior, Problem, Target, stand_in};
+use crate::engine::stage::{Failure, Named, Objection, Work};
 use crate::formula::{Formula, Symmetry};
-use crate::geometry::{self, Exterior, Function, Gluing, Hole, Interior, Shell, SpinComponents, Weight};
-use crate::stages::results::summary_results;
-use crate::stages::storage::{get_settings, put_settings, put_table};
-use crate::table::{Table, Tolerance};
+use crate::geometry::{self, Exterior, Function, Gluing, Interior, Shell, SpinComponents, Weight};
+use crate::punctures::{Puncture, check_holes};
+use crate::stages::numerical::holes::{Hole, punctures};
+use crate::stages::numerical::interior;
+use crate::stages::storage::get_settings;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-const MAX_HOLES: usize = 10_000;
+pub const MAX_HOLES: usize = 10_000;
 
 /// States the problem, and checks that its metric is one. Give one of `holes`, `misner`, `interior`, `psi`,
-/// `F` with `G`, or `lapse` with `gamma0`. The first three are blended into Schwarzschild.
+/// `F` with `G`, or `lapse` with `gamma0`. The first three are blended into Schwarzschild, or into Kerr
+/// if the holes move or spin.
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Background {
     /// `[inner, outer]`: where the metric may change.
-    shell: Shell,
-    /// Brill–Lindquist punctures, anywhere inside the inner radius.
-    holes: Option<Vec<Hole>>,
+    pub(super) shell: Shell,
+    /// Punctures, anywhere inside the inner radius. By default those of a `punctures` stage among `needs`, whose
+    /// solve is then used.
+    pub(super) holes: Option<Vec<Hole>>,
     /// Misner's wormhole on the z axis.
     misner: Option<Misner>,
     /// Any other conformally flat data to glue.
     interior: Option<Harmonic>,
     /// The blend is C^(N−1) at the edges for this N, from 3 to 16. Default 4.
-    blend_order: Option<u32>,
-    /// The exterior's mass, less the interior's. `solver: exterior` only starts from it. Default 0.
-    delta_mass: Option<f64>,
+    pub(super) blend_order: Option<u32>,
+    /// The exterior's energy, less the interior's. `solver: exterior` only starts from it. Default 0.
+    pub(super) delta_mass: Option<f64>,
     /// The exterior's centre, likewise. By default the centre of mass.
     centre: Option<[f64; 3]>,
     /// The metric ψ⁴ δ.
@@ -94,19 +94,40 @@ fn exclusive(keys: &[(&str, bool)]) -> Result<(), Objection> {
 impl Background {
     /// The problem of a stage's `background` input.
     pub fn input(work: &Work) -> Result<Problem, Failure> {
-        get_settings::<Self>(work.input(Self::NAME)?)?.problem().map_err(|objection| objection.cause.into())
+        let entry = work.input(Self::NAME)?;
+        let settings = get_settings::<Self>(entry)?;
+        let unsolved = settings.unsolved_holes().map_err(|objection| objection.cause)?;
+        let solved = unsolved.map(|_| interior::stored(entry, settings.shell)).transpose()?;
+        settings.problem_with(solved).map_err(|objection| objection.cause.into())
     }
 
-    fn interior(&self) -> Result<Option<Interior>, Objection> {
+    /// The holes, if they need a puncture solve.
+    pub(super) fn unsolved_holes(&self) -> Result<Option<Vec<Puncture>>, Objection> {
+        let holes = punctures(self.holes.as_deref().unwrap_or_default())?;
+        if !holes.iter().any(Puncture::needs_solving) {
+            return Ok(None);
+        }
+        check_holes(&holes).map_err(|cause| Objection::new("holes", cause))?;
+        Ok(Some(holes))
+    }
+
+    pub(super) fn holes_at_rest(&self, holes: &[Hole]) -> Result<Vec<geometry::Hole>, Objection> {
+        let checked = |(k, hole): (usize, &Puncture)| {
+            let refusal = |cause| Objection::new(&format!("holes.{k}.position"), cause);
+            let hole = geometry::Hole::new(hole.mass.value(), hole.motion.position).map_err(refusal)?;
+            hole.check_inside(self.shell).map(|()| hole).map_err(refusal)
+        };
+        punctures(holes)?.iter().enumerate().map(checked).collect()
+    }
+
+    fn interior(&self, solved: Option<&MovingInterior>) -> Result<Option<Interior>, Objection> {
         let (key, interior) = match (&self.holes, &self.misner, &self.interior) {
             (Some(holes), ..) if holes.len() > MAX_HOLES => {
                 return Err(Objection::new("holes", format!("there may be at most {MAX_HOLES} holes")));
             }
             (Some(holes), ..) => {
-                holes.iter().enumerate().try_for_each(|(k, hole)| {
-                    hole.check_inside(self.shell).map_err(|cause| Objection::new(&format!("holes.{k}.position"), cause))
-                })?;
-                ("holes", Interior::brill_lindquist(holes.clone()))
+                let holes = self.holes_at_rest(holes)?;
+                ("holes", solved.map_or_else(|| Interior::brill_lindquist(holes), |solved| stand_in(&solved.punctures)))
             }
             (_, Some(Misner { mu: Some(mu), mass: None }), _) => ("misner.mu", Interior::misner(*mu)),
             (_, Some(Misner { mu: None, mass: Some(mass) }), _) => ("misner.mass", Interior::misner_of_mass(*mass)),
@@ -117,7 +138,7 @@ impl Background {
         interior.map(Some).map_err(|cause| Objection::new(key, cause))
     }
 
-    fn metric(&self) -> Result<geometry::Background, Objection> {
+    fn metric(&self, solved: Option<&MovingInterior>) -> Result<geometry::Background, Objection> {
         let function = |formula: &Option<Formula>| formula.clone().map(Function::from);
         let needed = |formula, key: &str, with: &str| {
             function(formula).ok_or_else(|| Objection::new(with, format!("the key `{key}` is missing")))
@@ -148,7 +169,7 @@ impl Background {
             exclusive(&[&formulas[..], &[gluing_only]].concat())?;
         }
 
-        Ok(match (self.interior()?, function(&self.psi)) {
+        Ok(match (self.interior(solved)?, function(&self.psi)) {
             (Some(interior), _) => {
                 let exterior = Exterior {
                     delta_mass: self.delta_mass.unwrap_or(0.0),
@@ -177,7 +198,12 @@ impl Background {
         })
     }
 
+    /// For planning. Holes that need a puncture solve are only guessed at.
     pub fn problem(&self) -> Result<Problem, Objection> {
+        self.problem_with(self.unsolved_holes()?.map(|holes| interior::guessed(&holes, self.shell)))
+    }
+
+    pub(super) fn problem_with(&self, solved: Option<MovingInterior>) -> Result<Problem, Objection> {
         exclusive(&[
             ("target", self.target.is_some()),
             ("seed", self.seed.is_some()),
@@ -189,78 +215,34 @@ impl Background {
         let target = given(&self.target, Target::Weighted)
             .or(given(&self.seed, Target::Seed))
             .or(given(&self.bump_seed, Target::BumpSeed));
-        Problem::new(self.shell, self.weight, self.metric()?, target.unwrap_or(Target::ScalarFlat))
-            .map_err(|cause| Objection::new("shell", cause))
+        let metric = self.metric(solved.as_ref())?;
+        let mut problem = Problem::new(self.shell, self.weight, metric, target.unwrap_or(Target::ScalarFlat))
+            .map_err(|cause| Objection::new("shell", cause))?;
+
+        problem.moving =
+            solved.filter(|solved| !solved.punctures.are_at_rest()).map(|solved| Moving::new(solved.into()));
+        if problem.moving.is_some() {
+            self.check_for_motion(&problem)?;
+        }
+        Ok(problem)
+    }
+
+    fn check_for_motion(&self, problem: &Problem) -> Result<(), Objection> {
+        if !matches!(problem.target, Target::ScalarFlat) {
+            return Err(Objection::new("holes", "holes that move or spin take no `target` or seed"));
+        }
+        if self.weight.envelope_power() != 0.0 {
+            return Err(Objection::new("weight", "holes that move or spin need beta = −alpha/order: leave `beta` out"));
+        }
+        if problem.symmetry() == Symmetry::General
+            && problem.moving.as_ref().is_some_and(|moving| moving.interior.is_axisymmetric())
+        {
+            return Err(Objection::new("centre", "these holes are axisymmetric, so the centre lies on the z axis"));
+        }
+        Ok(())
     }
 }
 
 impl Named for Background {
     const NAME: &str = "background";
-}
-
-impl StageKind for Background {
-    const CODE: &str = CODE;
-    const STYLE: Style = Style::Numerical;
-
-    fn prepare(&mut self, _: &Context) -> Result<Demands, Objection> {
-        if self.problem()?.exterior().is_some() {
-            self.blend_order = self.blend_order.or(Some(4));
-            self.delta_mass = self.delta_mass.or(Some(0.0));
-        }
-        Ok(Demands { seconds: Some(0.1), ..Demands::default() })
-    }
-
-    fn run(self, work: &mut Work) -> Result<(), Failure> {
-        let problem = self.problem().map_err(|objection| objection.cause)?;
-        let grid =
-            Basis::new(&problem, Discretisation { instructions: instructions(), ..Discretisation::new(32, 12) })?.grid;
-        let curvature = Equation::scalar_flat(&grid).residual(&problem, None);
-        if !curvature.positive || !curvature.largest.is_finite() {
-            return Err("the background is not a finite, positive definite metric everywhere in the shell".into());
-        }
-
-        let deformation = Equation::new(&problem, &grid).residual(&problem, None).largest;
-        if !deformation.is_finite() {
-            return Err("the target is not finite everywhere in the shell".into());
-        }
-        let noise = Tolerance::new(1e-8, 100.0 * curvature.floor);
-        let gluing = problem.background.gluing();
-        let symmetry = match problem.symmetry() {
-            Symmetry::Spherical => "spherical",
-            Symmetry::Axial => "axial",
-            Symmetry::General => "none",
-        };
-
-        let summary = Table::default()
-            .with("inner", [self.shell.inner()])
-            .with("outer", [self.shell.outer()])
-            .with("symmetry", [symmetry]);
-        let summary = summary.with("interior_mass", [gluing.map(|gluing| gluing.interior.mass())]);
-        put_table(
-            work,
-            "summary",
-            &summary
-                .with("curvature", [curvature.largest])
-                .within(noise)
-                .with("deformation", [deformation])
-                .within(noise),
-        )?;
-
-        let radii = || grid.rule.radii.iter().copied();
-        let profile = Table::default()
-            .with("rho", radii())
-            .with("curvature", curvature.profile.iter().map(|sphere| sphere.1))
-            .within(noise);
-        let blend = radii().map(|rho| gluing.map(|gluing| gluing.blend(self.shell, rho)));
-        put_table(
-            work,
-            "profile",
-            &profile.with("weight", grid.rule.terms.iter().map(|terms| terms.weight[0])).with("blend", blend),
-        )?;
-        put_settings(work, &self)
-    }
-
-    fn results(entry: &Entry) -> Result<Findings, Failure> {
-        summary_results(entry)
-    }
 }

@@ -1,0 +1,109 @@
+//! The `background` stage.
+
+mod settings;
+
+pub use settings::Background;
+
+use super::code::CODE;
+use super::holes::{Hole, punctures};
+use super::instructions::instructions;
+use super::interior;
+use super::punctures::Punctures;
+use crate::deform::{Basis, Discretisation, Equation, Target};
+use crate::engine::stage::{Context, Demands, Failure, Findings, Objection, StageKind, Style, Work};
+use crate::engine::store::Entry;
+use crate::formula::Symmetry;
+use crate::stages::results::summary_results;
+use crate::stages::storage::{put_settings, put_table};
+use crate::table::{Table, Tolerance};
+use settings::MAX_HOLES;
+
+impl StageKind for Background {
+    const CODE: &str = CODE;
+    const STYLE: Style = Style::Numerical;
+
+    fn prepare(&mut self, context: &Context) -> Result<Demands, Objection> {
+        if let Some(holes) = self.holes.as_ref().filter(|holes| holes.len() <= MAX_HOLES) {
+            self.holes_at_rest(holes)?;
+            self.holes = Some(punctures(holes)?.iter().map(Hole::from).collect());
+        }
+        if let Some(Punctures { holes, .. }) = context.optional()?
+            && *self.holes.get_or_insert_with(|| holes.clone()) != holes
+        {
+            return Err(Objection::new(
+                "holes",
+                "these are not the holes of the `punctures` stage: leave them out here",
+            ));
+        }
+
+        if self.problem()?.exterior().is_some() {
+            self.blend_order = self.blend_order.or(Some(4));
+            self.delta_mass = self.delta_mass.or(Some(0.0));
+        }
+        Ok(Demands { seconds: Some(0.1), ..Demands::default() })
+    }
+
+    fn run(self, work: &mut Work) -> Result<(), Failure> {
+        let unsolved = self.unsolved_holes().map_err(|objection| objection.cause)?;
+        let solved = unsolved.map(|holes| interior::made(work, &holes, self.shell)).transpose()?;
+        let problem = self.problem_with(solved).map_err(|objection| objection.cause)?;
+        let grid =
+            Basis::new(&problem, Discretisation { instructions: instructions(), ..Discretisation::new(32, 12) })?.grid;
+        let curvature = Equation::scalar_flat(&problem, &grid).residual(&problem, None);
+        if !curvature.positive || !curvature.largest.is_finite() {
+            let advice =
+                if problem.moving.is_some() { ": move it outward, beyond Kerr's ring at spin/mass" } else { "" };
+            return Err(format!(
+                "the background is not a finite, positive definite metric everywhere in the shell{advice}"
+            )
+            .into());
+        }
+
+        let deformation = match problem.target {
+            Target::ScalarFlat => curvature.largest,
+            _ => Equation::new(&problem, &grid).residual(&problem, None).largest,
+        };
+        if !deformation.is_finite() {
+            return Err("the target is not finite everywhere in the shell".into());
+        }
+        let noise = Tolerance::new(1e-8, 100.0 * curvature.floor);
+        let gluing = problem.background.gluing();
+        let symmetry = match problem.symmetry() {
+            Symmetry::Spherical => "spherical",
+            Symmetry::Axial => "axial",
+            Symmetry::General => "none",
+        };
+
+        let summary = Table::default()
+            .with("inner", [self.shell.inner()])
+            .with("outer", [self.shell.outer()])
+            .with("symmetry", [symmetry]);
+        let summary = summary.with("interior_mass", [gluing.map(|gluing| gluing.interior.mass())]);
+        put_table(
+            work,
+            "summary",
+            &summary
+                .with("curvature", [curvature.largest])
+                .within(noise)
+                .with("deformation", [deformation])
+                .within(noise),
+        )?;
+
+        let radii = || grid.rule.radii.iter().copied();
+        let profile = Table::default()
+            .with("rho", radii())
+            .with("curvature", curvature.profile.iter().map(|sphere| sphere.1))
+            .within(noise);
+        let blend = radii().map(|rho| gluing.map(|gluing| gluing.blend(self.shell, rho)));
+        put_table(
+            work,
+            "profile",
+            &profile.with("weight", grid.rule.terms.iter().map(|terms| terms.weight[0])).with("blend", blend),
+        )?;
+        put_settings(work, &self)
+    }
+
+    fn results(entry: &Entry) -> Result<Findings, Failure> {
+        summary_results(entry)
+    }
+}
