@@ -160,3 +160,45 @@ fn the_smallest_eigenvalues_are_those_of_the_numpy_implementation() {
     let rounded = [0, 1, 2, values.len() - 1].map(|k| format!("{:.1e}", values[k]));
     assert_eq!(rounded, ["2.9e-8", "2.1e-5", "2.7e-3", "3.4e5"]);
 }
+
+#[test]
+fn kerr_glued_to_itself_needs_no_correction() {
+    let kerr = Kerr { energy: 1.0, centre: [0.1, -0.2, 0.3], momentum: [0.05, 0.1, -0.02], spin: [0.3, 0.2, -0.4] };
+    let shell = Shell::new(10.0, 20.0).unwrap();
+
+    // The exterior starts from other charges, and must find these.
+    let motion = Motion { position: [0.0, 0.1, 0.0], momentum: [0.04, 0.09, 0.0], spin: [0.2, 0.2, -0.3] };
+    let punctures =
+        crate::punctures::Punctures::new(vec![motion], vec![1.0], 0.99, nalgebra::Matrix3::identity(), Vec::new());
+    let mut problem = Problem::gluing(stand_in(&punctures).unwrap(), shell).unwrap();
+    let interior = MovingInterior::new(punctures.into(), 0.0, shell, Instructions::Simd);
+    problem.moving =
+        Some(Moving { kerr_inside: Some(kerr), ..Moving::new(MovingInterior { violation: 0.0, ..interior }.into()) });
+
+    let outcome = solve(&problem, Discretisation::new(24, 4), Solver::Exterior, Iteration::default()).unwrap();
+    let found = outcome.problem.kerr().unwrap();
+    let charges = |kerr: Kerr| [[kerr.energy; 3], kerr.centre, kerr.momentum, kerr.spin].concat();
+    assert!(outcome.initial_residual > 1e-6 && outcome.worst_residual() < 1e-13, "{}", outcome.residual);
+    assert!(charges(found).iter().zip(charges(kerr)).all(|(a, b)| (a - b).abs() < 1e-10), "{found:?}");
+    assert!(largest(outcome.potential.series.terms.coefficients.iter().copied()) < 1e-9);
+}
+
+#[test]
+fn the_bump_converges_as_its_power_in_the_target_allows() {
+    let residual = |factor: &str| {
+        let seed = function(&format!("(cos(4*pi*rho)*rho^2 - sin(6*pi*rho)*rho) / 2e5 * {factor}"));
+        let problem =
+            Problem::new(Shell::new(1.0, 2.0).unwrap(), Weight::default(), spherical(), Target::BumpSeed(seed))
+                .unwrap();
+        solve(&problem, Discretisation::new(256, 0), Solver::Cholesky, Iteration::default()).unwrap().residual
+    };
+
+    // This turns the envelope's ω_B^(−1/2) into that of the solver's own weight.
+    let cutoff = |x: &str| format!("((({x})/1.2)^4 + (1 - ({x})/1.2)^4)");
+    let exchange = format!(
+        "exp(0.5 - 0.125/((rho-1)*(2-rho))) * sqrt({} * {}) * 0.428 / ((rho-1)*(2-rho))^2",
+        cutoff("rho-1"),
+        cutoff("2-rho")
+    );
+    assert!(residual("1") > 1e-7 && residual(&exchange) < 4e-10);
+}

@@ -3,5 +3,6 @@
 mod cases;
 mod curvature;
 mod gluing;
+mod kerr;
 mod punctures;
 mod verdicts;

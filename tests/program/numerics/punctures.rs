@@ -60,11 +60,11 @@ fn small_spins_and_momenta_follow_their_expansions() {
 #[test]
 fn finite_differences_confirm_both_constraints() {
     let holes = set(&turned_and_moved(PRECESSING, [0.1, 0.2, 0.0]));
-let [usual, fine] = ["1e-10", "1e-12"].map(|tolerance| solve(&format!("{holes} --set tolerance={tolerance}")));
-let found = |solved: &Solved| violations(&solved.sandbox, &along_rays([0.5, 4.0, 6.0, 20.0]), 1.0 / 256.0);
-assert!(found(&fine).iter().all(|violation| *violation < 1e-8), "{:?}", found(&fine));
-assert!((0.1..10.0).contains(&(found(&usual)[0] / number(&usual.summary, "residual"))));
-let angular_momentum = number(&solve(&set(QC0)).summary, "angular_momentum_z");
+    let [usual, fine] = ["1e-10", "1e-12"].map(|tolerance| solve(&format!("{holes} --set tolerance={tolerance}")));
+    let found = |solved: &Solved| violations(&solved.sandbox, &along_rays([0.5, 4.0, 6.0, 20.0]), 1.0 / 256.0);
+    assert!(found(&fine).iter().all(|violation| *violation < 1e-8), "{:?}", found(&fine));
+    assert!((0.1..10.0).contains(&(found(&usual)[0] / number(&usual.summary, "residual"))));
+    let angular_momentum = number(&solve(&set(QC0)).summary, "angular_momentum_z");
     assert!((angular_momentum - 2.0 * 1.168642873 * 0.3331917498).abs() < 1e-15);
 }
 
@@ -119,11 +119,7 @@ fn impossible_holes_are_refused_with_their_cause() {
         (format!("{{mass: 0, {here}}}"), 2, "must be positive"),
         (format!("{{mass: 1, target_mass: 1, {here}}}"), 2, "cannot both be given"),
         (format!("{{target_mass: 1, {here}, spin: [0, 0.95, 0]}}"), 2, "stay below 0.928"),
-        (
-            format!("{{target_mass: 1, {here}, spin: [0, 0, 0.92]}}, {{mass: 1, position: [0, 0, 1]}}"),
-            1,
-            "no bare mass",
-        ),
+        (format!("{{target_mass: 1, {here}, spin: [0, 0, 0.9282]}}"), 1, "out of reach"),
         ("{binary: {mass_ratio: 1, separation: 3}}".into(), 2, "no slow inspiral"),
     ] {
         sandbox.run(&format!("run punctures.yaml --set 'holes=[{holes}]'")).exits(code).says(cause);
