@@ -1,55 +1,19 @@
-//! `init`, and the experiments that are built into the program.
+//! `init`.
 
 use super::output::{print, tame};
+use super::shipped::SHIPPED;
 use crate::engine::Error;
 use crate::engine::store::files::write_atomically;
 use crate::table::Table;
 use crate::text;
 use std::path::PathBuf;
 
-macro_rules! shipped {
-    ($($name:literal $(+ $file:literal)?,)*) => {
-        &[$(Template {
-            name: $name,
-            text: include_str!(concat!("../../experiments/", $name, ".yaml")),
-            files: &[$(($file, include_str!(concat!("../../experiments/", $file))))?],
-        }),*]
-    };
-}
-
-struct Template {
-    name: &'static str,
-    text: &'static str,
-    /// Its declared files.
-    files: &'static [(&'static str, &'static str)],
-}
-
-const TEMPLATES: &[Template] = shipped![
-    "glue",
-    "punctures",
-    "bl_gluing",
-    "misner_gluing",
-    "three_holes",
-    "smooth_joins",
-    "scct_complex",
-    "scct_hybrid",
-    "axisymmetric",
-    "own_problem",
-    "spectrum",
-    "newton",
-    "mass_scaling",
-    "python_fit" + "python_fit.py",
-];
-
 pub fn list() -> Result<(), Error> {
-    let titles = TEMPLATES
+    let titles = SHIPPED
         .iter()
         .map(|template| template.text.lines().find_map(|line| line.strip_prefix("title: ")).unwrap_or(""));
     print(
-        Table::default()
-            .with("template", TEMPLATES.iter().map(|template| template.name))
-            .with("title", titles)
-            .to_text(),
+        Table::default().with("template", SHIPPED.iter().map(|template| template.name)).with("title", titles).to_text(),
     )
 }
 
@@ -57,11 +21,11 @@ pub fn init(name: &str, output: Option<PathBuf>) -> Result<(), Error> {
     let stem = name.trim_start_matches("experiments/").trim_end_matches(".yaml");
     let unknown = || {
         Error::Input(
-            text::unknown("template", stem, TEMPLATES.iter().map(|template| template.name))
+            text::unknown("template", stem, SHIPPED.iter().map(|template| template.name))
                 + ". To choose the file's name, use --output",
         )
     };
-    let template = TEMPLATES.iter().find(|template| template.name.eq_ignore_ascii_case(stem)).ok_or_else(unknown)?;
+    let template = SHIPPED.iter().find(|template| template.name.eq_ignore_ascii_case(stem)).ok_or_else(unknown)?;
     let path = output.unwrap_or(format!("experiments/{}.yaml", template.name).into());
     let files: Vec<(PathBuf, &str)> = template
         .files

@@ -4,6 +4,7 @@
 //! What is wrong with it is a [`Flaw`], which a [`Source`] turns into a message.
 
 mod deserialize;
+mod extends;
 mod node;
 mod parse;
 mod place;
@@ -12,6 +13,7 @@ mod spelling;
 pub mod units;
 mod write;
 
+pub use extends::Shipped;
 pub use node::{Node, Shape};
 pub use parse::{parse, parse_at};
 pub use place::{Dialect, Flaw, Place};

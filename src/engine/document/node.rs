@@ -93,14 +93,38 @@ impl Node {
         self.get(key).cloned().unwrap_or_else(|| Self::plain("", self.place))
     }
 
-    /// A mapping with the value under `key` replaced.
+    /// A mapping with `value` under `key`, in place of any other.
     pub fn replaced(&self, key: &str, value: Node) -> Result<Node, Flaw> {
-        let entry = |(name, key_node, old): (&str, &Node, &Node)| {
-            let is_meant =
-                self.get(key).is_some_and(|found| std::ptr::eq(found, old)) && name.eq_ignore_ascii_case(key);
-            (key_node.clone(), if is_meant { value.clone() } else { old.clone() })
-        };
-        Node::new(Shape::Map(self.entries().map(entry).collect()), self.place)
+        let mut entries: Vec<_> = self.entries().map(|(_, key, value)| (key.clone(), value.clone())).collect();
+        match self.position(key) {
+            Some(k) => entries[k].1 = value,
+            None => entries.push((Self::plain(key, value.place), value)),
+        }
+        Node::new(Shape::Map(entries.into()), self.place)
+    }
+
+    /// A mapping with no `key`.
+    pub fn without(&self, key: &str) -> Result<Node, Flaw> {
+        let gone = self.position(key);
+        let kept = self.entries().enumerate().filter(|(k, _)| Some(*k) != gone);
+        Node::new(Shape::Map(kept.map(|(_, (_, key, value))| (key.clone(), value.clone())).collect()), self.place)
+    }
+
+    fn position(&self, key: &str) -> Option<usize> {
+        let exactly = self.entries().position(|entry| entry.0 == key);
+        exactly.or_else(|| self.entries().position(|entry| entry.0.eq_ignore_ascii_case(key)))
+    }
+
+    pub fn is_map(&self) -> bool {
+        matches!(self.value, Shape::Map(_))
+    }
+
+    /// A list's items, or a mapping's values.
+    pub fn parts(&self) -> Vec<&Node> {
+        match &self.value {
+            Shape::List(items) => items.iter().collect(),
+            _ => self.entries().map(|(_, _, value)| value).collect(),
+        }
     }
 
     /// The place of the deepest node along a dotted path.

@@ -45,10 +45,16 @@ fn check_tag(tag: Option<&Tag>, place: Place) -> Result<(), Flaw> {
 
 /// Parses one document.
 pub fn parse(text: &str, dialect: Dialect) -> Result<Node, Flaw> {
+    parse_file(text, dialect, 0)
+}
+
+/// The same, for any file of a chain of `extends`.
+pub fn parse_file(text: &str, dialect: Dialect, file: usize) -> Result<Node, Flaw> {
     parse_with(text, &|marker| Place {
         line: marker.line().max(1),
         column: marker.col() + 1,
         overridden: false,
+        file,
         dialect,
     })
 }

@@ -17,6 +17,8 @@ pub struct Place {
     pub column: usize,
     /// The value there was replaced with `--set`.
     pub overridden: bool,
+    /// 0 for the experiment's own file, 1 for the one that it extends, and so on.
+    pub file: usize,
     pub dialect: Dialect,
 }
 

@@ -15,7 +15,17 @@ pub struct Source {
     pub text: String,
     /// Each `NAME=YAML`.
     pub overrides: Vec<String>,
+    /// Each `NAME=YAML` of `--sweep`.
+    pub sweeps: Vec<String>,
     pub dialect: Dialect,
+    /// What it extends, what that extends, and so on.
+    pub bases: Vec<Base>,
+}
+
+pub struct Base {
+    /// A path, or the name of a shipped experiment.
+    pub name: String,
+    pub text: String,
 }
 
 impl Source {
@@ -29,7 +39,33 @@ impl Source {
             return Err(refusal(format!("an experiment file may have at most {}", text::size(MAX_BYTES))));
         }
         let text = text::decode(bytes.clone()).map_err(|error| refusal(error.to_string()))?;
-        Ok(Self { path: path.into(), text, bytes, overrides: overrides.into(), dialect: Dialect::Current })
+        Ok(Self { bytes, ..Self::of_text(path, text, overrides) })
+    }
+
+    /// A text that stands for the file at `path`.
+    pub fn of_text(path: &Path, text: String, overrides: &[String]) -> Self {
+        Self {
+            path: path.into(),
+            bytes: text.clone().into(),
+            text,
+            overrides: overrides.into(),
+            sweeps: Vec::new(),
+            dialect: Dialect::Current,
+            bases: Vec::new(),
+        }
+    }
+
+    /// Whether the text and the overrides say all.
+    pub fn is_self_contained(&self) -> bool {
+        self.bases.is_empty() && self.sweeps.is_empty()
+    }
+
+    /// The name and the text of the file that a place is in.
+    pub fn file_of(&self, place: Place) -> (String, &str) {
+        match place.file.checked_sub(1).and_then(|base| self.bases.get(base)) {
+            Some(Base { name, text }) => (name.clone(), text),
+            None => (self.path.display().to_string(), &self.text),
+        }
     }
 
     /// Declared files are relative to this.
@@ -40,17 +76,17 @@ impl Source {
 
     /// `file:line:column: cause`, and the line with a mark.
     pub fn error(&self, Flaw { place, cause }: Flaw) -> Error {
-        let Some(Place { line, column, overridden, .. }) = place else {
+        let Some(place @ Place { line, column, overridden, .. }) = place else {
             return Error::Input(format!("{}: {cause}", self.path.display()));
         };
+        let (name, whole) = self.file_of(place);
         let skipped = column.saturating_sub(80);
-        let shown: String = self.text.lines().nth(line - 1).unwrap_or("").chars().skip(skipped).take(140).collect();
+        let shown: String = whole.lines().nth(line - 1).unwrap_or("").chars().skip(skipped).take(140).collect();
         let gap = " ".repeat(line.to_string().len());
         let indent = " ".repeat(column - 1 - skipped);
         let note = if overridden { " as replaced by --set" } else { "" };
         Error::Input(format!(
-            "{}:{line}:{column}: {cause}\n  {line} | {}\n  {gap} | {indent}^{note}",
-            self.path.display(),
+            "{name}:{line}:{column}: {cause}\n  {line} | {}\n  {gap} | {indent}^{note}",
             text::printable(&shown)
         ))
     }

@@ -34,6 +34,13 @@ pub struct Experiment {
     #[serde(default, rename = "params")]
     #[schemars(with = "BTreeMap<String, Value>")]
     _params: BTreeMap<String, IgnoredAny>,
+    /// Parameters, or parts of them such as `holes.0.mass`, to run at each of these values. `--sweep` adds to it.
+    #[serde(default, rename = "sweep")]
+    #[schemars(with = "BTreeMap<String, Axis>")]
+    _sweep: BTreeMap<String, IgnoredAny>,
+    /// A shipped experiment, or a path such as `./base.yaml`, whose parameters and stages this file's are merged over.
+    #[serde(default, rename = "extends")]
+    _extends: Option<String>,
     /// The stages, by name.
     pub stages: BTreeMap<String, StageFields>,
 }
@@ -65,7 +72,7 @@ impl Author {
 pub struct StageFields {
     /// What the stage does: see `harness stages`.
     pub kind: String,
-    /// The stages whose outputs it reads.
+    /// The stages whose outputs it reads. A numerical stage finds the rest of what it needs among their ancestors.
     #[serde(default)]
     pub needs: Vec<String>,
     /// The kind's parameters.

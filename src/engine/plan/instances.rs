@@ -4,7 +4,7 @@ use super::claims::Applied;
 use super::experiment::{Experiment, Resources};
 use super::points::Points;
 use super::warning::Warning;
-use crate::engine::document::{Node, Place, Source};
+use crate::engine::document::{Node, Place, Source, write};
 use crate::engine::error::Error;
 use crate::engine::stage::{DeclaredFile, Demands, Kind, Point, label};
 use crate::text;
@@ -42,7 +42,7 @@ pub struct Instance {
 /// Stages and instances both come after what they need.
 pub struct Plan {
     pub source: Source,
-    /// The file, with `--set` applied.
+    /// The file, with `extends`, `--set` and `--sweep` applied.
     pub document: Node,
     pub experiment: Experiment,
     pub params: BTreeMap<String, Value>,
@@ -62,9 +62,18 @@ impl Plan {
         label(&self.stage_of(instance).name, &self.instances[instance].point)
     }
 
-    /// The experiment file and every declared file.
+    /// One self-contained experiment with the same keys.
+    pub fn resolved(&self) -> Result<String, Error> {
+        write(&self.document).map_err(|flaw| self.source.error(flaw))
+    }
+
+    /// The experiment file, its bases and every declared file.
     pub fn paths(&self) -> impl Iterator<Item = PathBuf> {
-        self.files.keys().map(|name| self.source.folder().join(name)).chain([self.source.path.clone()])
+        self.files
+            .keys()
+            .map(|name| self.source.folder().join(name))
+            .chain([self.source.path.clone()])
+            .chain(self.source.bases.iter().map(|base| base.name.clone().into()))
     }
 
     pub fn stage_named(&self, name: &str) -> Result<&Stage, Error> {

@@ -16,6 +16,12 @@ pub fn schema(kinds: &[Kind]) -> Value {
     let stage = &mut schema["definitions"]["StageFields"];
     stage["properties"]["kind"]["enum"] = kinds.iter().map(|kind| kind.name).collect();
     stage["allOf"] = cases.into();
+    // A file that extends another gives only what differs.
+    let whole = json!({"required": ["stages"], "properties": {"stages": schema["properties"]["stages"].take()}});
+    schema["properties"]["stages"] = json!({"type": "object", "description": "The stages, by name."});
+    schema["required"] = json!(["name"]);
+    schema["if"] = json!({"required": ["extends"]});
+    schema["else"] = whole;
     schema["properties"]["licence"] = schema["properties"]["license"].clone();
     for (_, definition) in schema["definitions"].as_object_mut().into_iter().flatten() {
         loosen(definition);

@@ -16,7 +16,7 @@ pub struct Warning {
 impl Warning {
     /// `file:line:column: text`
     pub fn located(&self, source: &Source) -> String {
-        format!("{}:{}:{}: {}", source.path.display(), self.place.line, self.place.column, self.text)
+        format!("{}:{}:{}: {}", source.file_of(self.place).0, self.place.line, self.place.column, self.text)
     }
 }
 
