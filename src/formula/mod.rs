@@ -14,6 +14,7 @@ use std::str::FromStr;
 const MAX_LENGTH: usize = 4096;
 /// The deepest nesting of brackets, signs and powers.
 const MAX_DEPTH: usize = 64;
+const NOT_FINITE: &str = "this value is not finite";
 
 /// Which coordinates something depends on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -43,6 +44,14 @@ pub struct FormulaError {
 }
 
 impl FormulaError {
+    pub(crate) fn cause(&self) -> &str {
+        &self.cause
+    }
+
+    pub(crate) fn is_about_finiteness(&self) -> bool {
+        self.cause == NOT_FINITE
+    }
+
     fn new(text: &str, position: usize, cause: String) -> Self {
         let skipped = position.saturating_sub(30);
         let shown: String = text.chars().skip(skipped).take(60).map(|c| if c.is_control() { ' ' } else { c }).collect();

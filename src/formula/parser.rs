@@ -1,7 +1,7 @@
 //! Text to instructions, by recursive descent, with constants folded.
 
 use super::program::{Binary, Instruction, Unary};
-use super::{FormulaError, MAX_DEPTH, MAX_LENGTH};
+use super::{FormulaError, MAX_DEPTH, MAX_LENGTH, NOT_FINITE};
 use crate::spectral::Elementary;
 use crate::text::suggestion;
 
@@ -101,7 +101,7 @@ impl Parser<'_> {
         };
 
         if matches!(folded, Constant(c) if !c.is_finite()) {
-            return Err(self.error(position, "this value is not finite".into()));
+            return Err(self.error(position, NOT_FINITE.into()));
         }
         self.program.truncate(self.program.len() - operands);
         self.program.push(folded);

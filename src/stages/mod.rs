@@ -14,7 +14,9 @@ use numerical::{assembly, background, basis, iterate, punctures, radius, solve};
 pub use analyse::{Gathered, gather, stored_table};
 pub use numerical::instructions::instructions;
 
+use crate::engine::plan::{Language, NoValue};
 use crate::engine::stage::Kind;
+use crate::formula::{Formula, FormulaError, Point};
 
 /// Every kind that an experiment file can name.
 pub static KINDS: &[Kind] = &[
@@ -28,3 +30,14 @@ pub static KINDS: &[Kind] = &[
     Kind::of::<analyse::Analyse>(),
     Kind::of::<command::Command>(),
 ];
+
+fn arithmetic(text: &str) -> Result<f64, NoValue> {
+    let refusal = |error: FormulaError| {
+        if error.is_about_finiteness() { NoValue::NotFinite } else { NoValue::NotAFormula(error.cause().into()) }
+    };
+    let value = text.parse::<Formula>().map_err(refusal)?.at(&Point::new([f64::NAN; 3]));
+    if value.is_finite() { Ok(value) } else { Err(NoValue::NotFinite) }
+}
+
+/// What an experiment file can say.
+pub static LANGUAGE: Language = Language { kinds: KINDS, arithmetic };

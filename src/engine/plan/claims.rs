@@ -9,7 +9,7 @@ use crate::text::{self, AsWritten};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use std::cell::RefCell;
+
 use std::collections::BTreeMap;
 
 /// A bound, or a value with a tolerance. For a column it must hold in every row.
@@ -81,8 +81,7 @@ fn meets(
     warnings: &mut Warnings,
 ) -> Result<bool, Flaw> {
     // A parameter that only a `when` names reaches no stage.
-    let unnoted = RefCell::default();
-    let found = Scope { used: &unnoted, ..*scope }.resolve(name, place)?;
+    let found = scope.notes.unnoted(|| scope.resolve(name, place))?;
     let actual = found.as_written();
     let shown = text::excerpt(&text::flow(wanted));
     if wanted.is_array() && found.text().is_some() && !found.is_null() {

@@ -1,5 +1,7 @@
 //! `$name` and `${name}`: parameters and sweep values, put into place.
 
+use super::arithmetic::{Arithmetic, NoValue, evaluate};
+use super::warning::Warnings;
 use crate::engine::document::{Dialect, Flaw, Node, Place, Shape};
 use crate::text;
 use std::cell::RefCell;
@@ -14,8 +16,32 @@ pub struct Scope<'a> {
     pub point: &'a [(&'a str, &'a Node)],
     /// Whether text is a formula, in which −2 must stay one number: (-2)^2.
     pub formulas: bool,
-    /// The parameters that have been asked for.
-    pub used: &'a RefCell<BTreeSet<String>>,
+    pub notes: &'a Notes,
+}
+
+/// What substitution needs besides the names, and what it learns on the way.
+pub struct Notes {
+    arithmetic: Arithmetic,
+    /// Every parameter, resolved yet or not.
+    declared: BTreeSet<String>,
+    /// Those that have been asked for.
+    pub used: RefCell<BTreeSet<String>>,
+    pub doubts: RefCell<Warnings>,
+}
+
+impl Notes {
+    pub fn new(declared: &Node, arithmetic: Arithmetic) -> Self {
+        let declared = declared.entries().map(|(name, ..)| name.into()).collect();
+        Self { arithmetic, declared, used: RefCell::default(), doubts: RefCell::default() }
+    }
+
+    /// Runs `work`, and forgets which parameters it asked for.
+    pub fn unnoted<R>(&self, work: impl FnOnce() -> R) -> R {
+        let before = self.used.take();
+        let result = work();
+        self.used.replace(before);
+        result
+    }
 }
 
 /// Parameters and axes become environment variables, so their names follow the shell's rule.
@@ -32,16 +58,37 @@ fn is_identifier(name: &str) -> bool {
     name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
 }
 
+/// All in a text that could be a name.
+pub fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').filter(|word| is_identifier(word))
+}
+
 /// `name` or `name.key.0`
 fn is_reference(path: &str) -> bool {
     path.split('.').next().is_some_and(is_identifier)
         && path.split('.').all(|step| is_identifier(step) || step.parse::<usize>().is_ok())
 }
 
+/// What stands between the braces of a text that is one `${...}`.
+fn braced(text: &str) -> Option<&str> {
+    text.strip_prefix("${")?.strip_suffix('}').filter(|inside| !inside.contains('}'))
+}
+
+/// What is replaced. Each includes those before it.
+#[derive(Clone, Copy, PartialEq)]
+enum Reach {
+    /// `$name`
+    References,
+    /// A value that is one `${...}`.
+    WholeValues,
+    /// `${...}` anywhere.
+    Text,
+}
+
 impl<'a> Scope<'a> {
     /// With no sweep values.
-    pub fn new(params: &'a Params, used: &'a RefCell<BTreeSet<String>>) -> Self {
-        Self { params, point: &[], formulas: false, used }
+    pub fn new(params: &'a Params, notes: &'a Notes) -> Self {
+        Self { params, point: &[], formulas: false, notes }
     }
 
     pub fn find(&self, name: &str) -> Option<&'a Node> {
@@ -49,7 +96,7 @@ impl<'a> Scope<'a> {
             return Some(value);
         }
         let value = self.params.get(name)?;
-        self.used.borrow_mut().insert(name.into());
+        self.notes.used.borrow_mut().insert(name.into());
         Some(value)
     }
 
@@ -67,16 +114,61 @@ impl<'a> Scope<'a> {
     /// Replaces each value that is exactly `$name`, and `${name}` inside text. `$$` starts a value with `$`.
     /// Under the keys in `verbatim`, text is left as it is.
     pub fn substitute(&self, node: &Node, verbatim: &[&str]) -> Result<Node, Flaw> {
-        self.replace(node, verbatim, true)
+        self.replace(node, verbatim, Reach::Text)
     }
 
-    pub(super) fn replace(&self, node: &Node, verbatim: &[&str], in_text: bool) -> Result<Node, Flaw> {
+    /// For parameters: `${...}` inside text is left alone, since a parameter may hold a shell line.
+    pub fn substitute_whole_values(&self, node: &Node) -> Result<Node, Flaw> {
+        self.replace(node, &[], Reach::WholeValues)
+    }
+
+    /// `None`, with a warning, if it is no formula.
+    fn calculate(&self, formula: &str, place: Place) -> Result<Option<f64>, Flaw> {
+        let variable = |path: &str, is_constant: bool| {
+            let name = path.split('.').next().unwrap_or(path);
+            let is_known = self.notes.declared.contains(name) || self.find(name).is_some();
+            match self.resolve(path, place) {
+                Ok(node) => match node.text().and_then(text::number) {
+                    Some(value) if value.is_finite() => Ok(Some(value)),
+                    Some(_) => Err(NoValue::NotFinite),
+                    None => Err(NoValue::NotAFormula(format!("`{path}` is no number"))),
+                },
+                Err(flaw) if is_known => Err(NoValue::Flawed(flaw)),
+                Err(_) if is_constant => Ok(None),
+                Err(flaw) => Err(NoValue::NotAFormula(flaw.cause)),
+            }
+        };
+
+        let shown = text::excerpt(formula);
+        match evaluate(formula, variable, self.notes.arithmetic) {
+            _ if place.dialect == Dialect::Format1 => Ok(None),
+            Ok(value) => Ok(Some(value)),
+            Err(NoValue::Flawed(flaw)) => Err(flaw),
+            Err(NoValue::NotFinite) => Err(place.flaw(format!("the formula `${{{shown}}}` is not finite"))),
+            Err(NoValue::NotAFormula(cause)) => {
+                let text = format!(
+                    "`${{{shown}}}` is no formula, and stays as it is: {cause}. Correct it, or write the text without `${{`"
+                );
+                self.notes.doubts.borrow_mut().add(place, text);
+                Ok(None)
+            }
+        }
+    }
+
+    fn replace(&self, node: &Node, verbatim: &[&str], reach: Reach) -> Result<Node, Flaw> {
+        let in_text = reach == Reach::Text;
+        let is_verbatim = reach == Reach::References;
+        // A plain name keeps its spelling, so it is spliced where text is.
+        let is_formula =
+            |text: &str| !is_verbatim && braced(text).is_some_and(|inside| !(in_text && is_reference(inside)));
         let value = match &node.value {
             Shape::List(items) => {
-                Shape::List(items.iter().map(|item| self.replace(item, &[], in_text)).collect::<Result<_, _>>()?)
+                Shape::List(items.iter().map(|item| self.replace(item, &[], reach)).collect::<Result<_, _>>()?)
             }
             Shape::Map(_) => {
-                let spliced = |name: &str| in_text && !verbatim.iter().any(|key| key.eq_ignore_ascii_case(name));
+                let spliced = |name: &str| {
+                    if verbatim.iter().any(|key| key.eq_ignore_ascii_case(name)) { Reach::References } else { reach }
+                };
                 let entries = node
                     .entries()
                     .map(|(name, key, value)| Ok((key.clone(), self.replace(value, &[], spliced(name))?)));
@@ -85,6 +177,11 @@ impl<'a> Scope<'a> {
             Shape::Scalar { text, plain } => match text.strip_prefix('$') {
                 Some(path) if is_reference(path) => return self.resolve(path, node.place).cloned(),
                 Some(rest) if in_text && rest.starts_with('$') => Shape::Scalar { text: rest.into(), plain: false },
+                _ if is_formula(text) => {
+                    let formula = &text[2..text.len() - 1];
+                    let value = self.calculate(formula, node.place)?;
+                    return Ok(value.map_or_else(|| node.clone(), |value| Node::plain(&text::exact(value), node.place)));
+                }
                 _ if in_text && text.contains("${") => {
                     Shape::Scalar { text: self.splice(text, node.place)?.into(), plain: *plain }
                 }
@@ -107,7 +204,18 @@ impl<'a> Scope<'a> {
                     let spelling = text::label(&if in_formula { node.json() } else { node.as_written() });
                     text += &if is_bracketed { format!("({spelling}){rest}") } else { spelling + rest };
                 }
-                None => text += &format!("${{{piece}"),
+                None => {
+                    let value = piece.split_once('}').map(|(formula, rest)| {
+                        Ok::<_, Flaw>(self.calculate(formula, place)?.map(|value| (value, rest)))
+                    });
+                    text += &match value.transpose()?.flatten() {
+                        Some((value, rest)) if value < 0.0 && self.formulas => {
+                            format!("({}){rest}", text::exact(value))
+                        }
+                        Some((value, rest)) => text::exact(value) + rest,
+                        None => format!("${{{piece}"),
+                    };
+                }
             }
             if text.len() > 1 << 20 {
                 return Err(place.flaw("this text expands past the limit of 1 MiB"));

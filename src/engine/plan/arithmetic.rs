@@ -1,0 +1,45 @@
+//! `${2 * inner}`: formulas of parameters and axes.
+
+use crate::engine::document::Flaw;
+
+/// Why a text has no value.
+pub enum NoValue {
+    NotAFormula(String),
+    NotFinite,
+    /// It names a value that cannot be had.
+    Flawed(Flaw),
+}
+
+/// The value of a formula that has only numbers, constants and functions.
+pub type Arithmetic = fn(&str) -> Result<f64, NoValue>;
+
+/// The text in runs. A name such as `holes.0.mass` or a number such as `1.5e3` is one run.
+fn runs(text: &str) -> impl Iterator<Item = &str> {
+    let is_word = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '.';
+    let mut rest = text;
+    std::iter::from_fn(move || {
+        let kind = is_word(rest.chars().next()?);
+        let (run, after) = rest.split_at(rest.find(|c| is_word(c) != kind).unwrap_or(rest.len()));
+        rest = after;
+        Some(run)
+    })
+}
+
+/// `variable` gives a name's number. It is told whether the name is also a constant's, and may then give `None`.
+pub fn evaluate(
+    text: &str,
+    variable: impl Fn(&str, bool) -> Result<Option<f64>, NoValue>,
+    arithmetic: Arithmetic,
+) -> Result<f64, NoValue> {
+    let mut spelled = String::new();
+    let mut runs = runs(text).peekable();
+    while let Some(run) = runs.next() {
+        let is_name = run.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_');
+        let is_call = runs.peek().is_some_and(|next| next.trim_start().starts_with('('));
+        match if is_name && !is_call { variable(run, ["pi", "e"].contains(&run))? } else { None } {
+            Some(value) => spelled += &format!("({value:e})"),
+            None => spelled += run,
+        }
+    }
+    arithmetic(&spelled).map(|value| value + 0.0)
+}
