@@ -1,6 +1,6 @@
 //! What a run's report shows. It holds no times and no statuses, so the same results give the same page.
 
-use super::analyse::{Analyse, FIGURE_FORMS, TABLE_FORMS, gather};
+use super::analyse::{Analyse, FIGURE_FORMS, TABLE_FORMS, gather, overview};
 use super::storage::get_table;
 use crate::engine::Error;
 use crate::engine::plan::{Plan, Stage};
@@ -43,15 +43,16 @@ fn analysed(plan: &Plan, states: &[State], index: usize) -> Result<Vec<Exhibit>,
     let (Some(entry), Ok(analyse)) = (&states[index].entry, Analyse::deserialize(&plan.instances[index].params)) else {
         return Ok(Vec::new());
     };
-    let figures = analyse
-        .figures
-        .iter()
-        .map(|(name, figure)| Ok((name, &figure.caption, Body::Figure(entry.read(&format!("{name}.svg"))?))));
-
-    let tables = analyse.tables.iter().map(|(name, query)| {
-        Ok((name, &query.caption, Body::Table(get_table(entry, name).map_err(|failure| Error::Failed(failure.cause))?)))
+    let unasked = |name: &'static str| (!analyse.overview.is_empty()).then_some((name, &None));
+    let figures =
+        analyse.figures.iter().map(|(name, figure)| (name.as_str(), &figure.caption)).chain(unasked(overview::FIGURE));
+    let figures = figures.map(|(name, caption)| Ok((name, caption, Body::Figure(entry.read(&format!("{name}.svg"))?))));
+    let tables =
+        analyse.tables.iter().map(|(name, query)| (name.as_str(), &query.caption)).chain(unasked(overview::TABLE));
+    let tables = tables.map(|(name, caption)| {
+        Ok((name, caption, Body::Table(get_table(entry, name).map_err(|failure| Error::Failed(failure.cause))?)))
     });
-    let shown = |(name, caption, body): (&String, &Option<String>, Body)| {
+    let shown = |(name, caption, body): (&str, &Option<String>, Body)| {
         let forms = FIGURE_FORMS.iter().filter(|_| body.is_figure()).chain(&TABLE_FORMS);
         let files = forms.map(|form| format!("{}{name}.{form}", prefix(plan, index))).collect();
         Exhibit {
@@ -156,7 +157,10 @@ pub fn render(plan: &Plan, states: &[State]) -> Result<String, Error> {
             .warnings
             .iter()
             .chain(&instance_warnings(plan, states))
-            .map(|warning| format!("Line {}: {}", warning.place.line, warning.text))
+            .map(|warning| match warning.place.file {
+                0 => format!("Line {}: {}", warning.place.line, warning.text),
+                _ => format!("Line {} of a base: {}", warning.place.line, warning.text),
+            })
             .collect(),
         exhibits: exhibits(plan, states)?,
         claims: claims

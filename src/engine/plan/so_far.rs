@@ -7,6 +7,8 @@ use crate::engine::stage::{Planned, Surroundings};
 pub struct SoFar<'a> {
     pub plan: &'a Plan,
     pub scope: Scope<'a>,
+    /// The axes of the top-level `sweep`. To a stage they are parameters.
+    pub varied: &'a [&'a str],
 }
 
 impl Surroundings for SoFar<'_> {
@@ -21,7 +23,7 @@ impl Surroundings for SoFar<'_> {
     }
 
     fn axes(&self) -> Vec<&str> {
-        self.scope.point.iter().map(|(axis, _)| *axis).collect()
+        self.scope.point.iter().map(|(axis, _)| *axis).filter(|axis| !self.varied.contains(axis)).collect()
     }
 
     fn gathers(&self) -> bool {

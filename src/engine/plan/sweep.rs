@@ -19,7 +19,7 @@ fn spelling(node: &Node) -> String {
 
 impl Axes {
     /// The points of one axis, from its list or range.
-    fn declare(&mut self, name: &str, node: &Node, adjustable: bool) -> Result<Points, Flaw> {
+    pub fn declare(&mut self, name: &str, node: &Node, adjustable: bool) -> Result<Points, Flaw> {
         let nodes = if matches!(node.value, Shape::Map(_)) { range(node)? } else { node.items().to_vec() };
         if nodes.is_empty() {
             return Err(node.place.flaw(format!("the axis `{name}` has no values")));

@@ -4,6 +4,7 @@ mod doubts;
 mod figure;
 mod filter;
 mod gather;
+pub mod overview;
 mod query;
 mod reductions;
 mod source;
@@ -39,6 +40,9 @@ pub struct Analyse {
     pub figures: BTreeMap<String, Figure>,
     /// Inputs' files to put in the report as they are, such as `iterate/solution.parquet`.
     keep: Vec<String>,
+    /// Gathered axes. The inputs' results become the table `sweep`, and are plotted against the first of them.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub overview: Vec<String>,
 }
 
 impl Analyse {
@@ -83,7 +87,7 @@ impl StageKind for Analyse {
             return Err(Objection::new("", "there is nothing to analyse: add a stage to `needs`"));
         }
         let mut doubts = doubts::of_parts(&self.parts(), context);
-        if self.tables.is_empty() && self.figures.is_empty() && self.keep.is_empty() {
+        if self.tables.is_empty() && self.figures.is_empty() && self.keep.is_empty() && self.overview.is_empty() {
             self.tables = stages.iter().map(|&stage| (stage.into(), Query::of(stage))).collect();
         }
 
@@ -124,6 +128,16 @@ impl StageKind for Analyse {
         }
 
         let mut reported: Vec<String> = self.tables.keys().chain(self.figures.keys()).cloned().collect();
+        if !self.overview.is_empty() {
+            reported.extend([overview::TABLE, overview::FIGURE].map(String::from));
+        }
+        let is_gathered = |axis: &String| {
+            !context.surroundings.axes().contains(&axis.as_str())
+                && context.inputs().any(|input| input.point.values.contains_key(axis))
+        };
+        if let Some(axis) = self.overview.iter().find(|axis| !is_gathered(axis)) {
+            return Err(Objection::new("overview", format!("`{axis}` is no axis that this stage gathers")));
+        }
         for (k, source) in self.keep.iter().enumerate() {
             let (stage, file) = stage_and_table(source);
             let path = format!("keep.{k}");
@@ -148,6 +162,10 @@ impl StageKind for Analyse {
     }
 
     fn run(self, work: &mut Work) -> Result<(), Failure> {
+        if !self.overview.is_empty() {
+            overview::put(work, &self.overview)?;
+        }
+
         let mut tables = BTreeMap::new();
         for (name, query) in &self.tables {
             let table = query.answer(work, name).map_err(|failure| failure.about(&format!("table `{name}`")))?;

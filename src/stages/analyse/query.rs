@@ -18,7 +18,8 @@ use serde::{Deserialize, Serialize};
 pub struct Query {
     /// An input's summary, `stage`, or another of its tables, `stage/table`. May be left out if there is one input.
     pub from: Option<String>,
-    /// Keeps the rows in which each of these columns has this value, or one of these values.
+    /// Keeps the rows in which each of these columns has this value, or one of these values. `[null]` is an
+    /// empty cell, and a plain `null` is no condition.
     #[serde(rename = "where")]
     pub only: Conditions,
     /// Drops such rows.
