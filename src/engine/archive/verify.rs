@@ -4,10 +4,10 @@ use super::index::{Archived, INDEX, Index, declared_place, read_index};
 use super::{bag, ro_crate, unpack};
 use crate::engine::document::{Dialect, Source};
 use crate::engine::error::Error;
-use crate::engine::plan::{Plan, Shelf};
+use crate::engine::plan::{Language, Plan, Shelf};
 use crate::engine::run::State;
 use crate::engine::run::publish::{self, PAGE};
-use crate::engine::stage::{Kind, Recipe, label};
+use crate::engine::stage::{Recipe, label};
 use crate::engine::store::files::{self, hash_file};
 use crate::engine::store::{Entry, content_hash};
 use std::collections::{BTreeMap, BTreeSet};
@@ -27,7 +27,7 @@ pub struct Opened {
 
 impl Opened {
     /// Checks every hash and derives every key. The inner error lists all that is wrong. It runs nothing.
-    pub fn check(path: &Path, max_size: u64, kinds: &'static [Kind]) -> Result<Result<Self, Vec<String>>, Error> {
+    pub fn check(path: &Path, max_size: u64, language: &Language) -> Result<Result<Self, Vec<String>>, Error> {
         let folder = tempfile::tempdir()?;
         let found = unpack::unpack(path, folder.path(), max_size)?;
         let problems = bag::check(folder.path(), &found);
@@ -51,7 +51,7 @@ impl Opened {
 
         let dialect = if index.format == 1 { Dialect::Format1 } else { Dialect::Current };
         let plan = Source::read(&data.join("experiment").join(&index.experiment), &index.overrides)
-            .and_then(|source| Plan::new(Source { dialect, ..source }, kinds, &Shelf::Listed(&listed)))
+            .and_then(|source| Plan::new(Source { dialect, ..source }, language, &Shelf::Listed(&listed)))
             .map_err(in_archive)?;
         let payload = found.keys().filter_map(|name| name.strip_prefix("data/")).map(Into::into).collect();
         let mut opened = Self { folder, index, payload, plan, states: Vec::new() };

@@ -1,36 +1,37 @@
-//! From an experiment file to a validated graph of instances.
+//! From one stage of a file to its instances.
 
-use super::claims::{Applying, applying};
-use super::declared::{Finder, Shelf};
-use super::experiment::Experiment;
+use super::ancestors::with_found;
+use super::claims::{Applying, Claim, applying};
+use super::declared::Finder;
+use super::experiment::Resources;
 use super::instances::{Instance, Plan, Stage};
-use super::order::order;
-use super::params::{overridden, params, report_unused};
+use super::mistakes::Mistakes;
 use super::points::{MAX_INSTANCES, Points};
 use super::resources::resources;
-use super::scope::{Params, Scope};
+use super::scope::{Notes, Params, Scope};
 use super::so_far::SoFar;
 use super::sweep::{Axes, Expansion, Join};
-use super::warning::{STRICT, Warnings};
-use crate::engine::document::{Dialect, Flaw, Node, Place, Source, parse};
-use crate::engine::error::Error;
+use super::varied::Varied;
+use super::warning::Warnings;
+use crate::engine::document::{Dialect, Flaw, Node, Place};
 use crate::engine::stage::{Context, Kind, Objection, Point, Prepared, Style, folder_name, label};
 use crate::engine::store::files;
 use crate::text;
-use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 /// The most values in all instances' parameters and inputs together.
 const MAX_TOTAL_WEIGHT: usize = 20_000_000;
 
-struct Builder<'a> {
+pub struct Builder<'a> {
+    kinds: &'static [Kind],
     params: &'a Params,
-    used: &'a RefCell<BTreeSet<String>>,
+    notes: &'a Notes,
     axes: Axes,
+    pub varied: Varied,
     finder: Finder<'a>,
     /// The files that each pattern stands for.
     expanded: HashMap<String, BTreeSet<String>>,
-    warnings: Warnings,
+    pub warnings: Warnings,
     weight: usize,
     /// The names taken at the top of the report.
     reported: BTreeSet<String>,
@@ -38,7 +39,82 @@ struct Builder<'a> {
     numbers: BTreeMap<String, usize>,
 }
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
+    pub fn new(
+        root: &Node,
+        kinds: &'static [Kind],
+        params: &'a Params,
+        notes: &'a Notes,
+        finder: Finder<'a>,
+    ) -> Result<Self, Flaw> {
+        let mut axes = Axes::default();
+        let varied = Varied::new(root, &mut axes, &Scope::new(params, notes))?;
+        let mut builder = Self {
+            kinds,
+            params,
+            notes,
+            axes,
+            varied,
+            finder,
+            expanded: HashMap::new(),
+            warnings: Warnings::default(),
+            weight: 0,
+            reported: BTreeSet::new(),
+            numbers: BTreeMap::new(),
+        };
+        builder.spend(params.values().map(Node::weight).sum(), root.place_of("params"))?;
+        Ok(builder)
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.weight > MAX_TOTAL_WEIGHT
+    }
+
+    fn kind(&self, name: &str, node: &Node) -> Result<&'static Kind, Flaw> {
+        let spelled = name.trim().to_lowercase().replace("analyze", "analyse");
+        let unknown =
+            || node.place_of("kind").flaw(text::unknown("kind", name, self.kinds.iter().map(|kind| kind.name)));
+        self.kinds.iter().find(|kind| kind.name == spelled).ok_or_else(unknown)
+    }
+
+    /// Notes what is wrong with a stage that cannot be planned, as far as can be told without its inputs.
+    /// `point` holds a value of every axis in the file.
+    pub fn inspect(&self, name: &str, kind: &str, node: &Node, point: &[(&str, &Node)], mistakes: &mut Mistakes) {
+        let scope = Scope { point, ..Scope::new(self.params, self.notes) };
+        let in_stage = |flaw: Flaw| Flaw { cause: format!("in stage {name}: {}", flaw.cause), ..flaw };
+        let mut check = |key: &str, scope: Scope, verbatim: &[&str], parse: fn(&Node) -> Result<(), Flaw>| {
+            let before = mistakes.0.len();
+            let Some((_, value)) =
+                mistakes.reading(&node.field(key), |value| scope.substitute(value, verbatim).map_err(in_stage))
+            else {
+                return;
+            };
+            let is_whole = mistakes.0.len() == before && scope.substitute(&node.field(key), verbatim).is_ok();
+            let real =
+                |flaw: Flaw| if is_whole || !flaw.cause.ends_with("is missing") { Err(in_stage(flaw)) } else { Ok(()) };
+            mistakes.reading(&value, |value| parse(value).or_else(real));
+        };
+
+        check("resources", scope, &[], |node| node.parse::<Resources>().map(drop));
+        check("expect", scope, &[], |node| node.parse::<BTreeMap<String, Vec<Claim>>>().map(drop));
+        match self.kind(kind, node) {
+            Ok(kind) => {
+                check("with", Scope { formulas: kind.style == Style::Numerical, ..scope }, kind.verbatim, kind.parse)
+            }
+            Err(flaw) => mistakes.add(flaw),
+        }
+    }
+
+    /// The first value of each axis that a stage sweeps.
+    pub fn first_values(&mut self, node: &Node) -> Result<Vec<(String, Node)>, Flaw> {
+        let sweeps = self.axes.sweeps(&node.field("sweep"), &Scope::new(self.params, self.notes))?;
+        Ok(sweeps
+            .iter()
+            .flat_map(|(points, _)| &points.axes)
+            .map(|axis| (axis.name.clone(), axis.values[0].node.clone()))
+            .collect())
+    }
+
     fn spend(&mut self, weight: usize, place: Place) -> Result<(), Flaw> {
         self.weight += weight;
         if self.weight > MAX_TOTAL_WEIGHT {
@@ -52,7 +128,13 @@ impl Builder<'_> {
     fn declare_files(&mut self, plan: &mut Plan, instance: &mut Instance, node: &Node) -> Result<(), Flaw> {
         for (k, pattern) in std::mem::take(&mut instance.demands.files).into_iter().enumerate() {
             let refusal = |error| {
-                node.place_of(&format!("with.files.{k}")).flaw(format!("cannot read the declared file: {error}"))
+                let place = node.place_of(&format!("with.files.{k}"));
+                let cure = if place.file > 0 {
+                    ". It must stand beside this file: `harness init NAME` writes a shipped base's"
+                } else {
+                    ""
+                };
+                place.flaw(format!("cannot read the declared file: {error}{cure}"))
             };
             if !self.expanded.contains_key(&pattern) {
                 let names = self.finder.expand(&pattern).map_err(refusal)?;
@@ -67,28 +149,14 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn add_stage(
-        &mut self,
-        plan: &mut Plan,
-        name: &str,
-        place: Place,
-        node: &Node,
-        kinds: &'static [Kind],
-    ) -> Result<(), Flaw> {
+    pub fn add_stage(&mut self, plan: &mut Plan, name: &str, place: Place, node: &Node) -> Result<(), Flaw> {
         files::check_name(name).map_err(|cause| place.flaw(cause))?;
         let fields = &plan.experiment.stages[name];
-        let unknown =
-            || node.place_of("kind").flaw(text::unknown("kind", &fields.kind, kinds.iter().map(|kind| kind.name)));
-        let kind = kinds
-            .iter()
-            .find(|kind| {
-                kind.name.eq_ignore_ascii_case(&fields.kind.trim().to_lowercase().replace("analyze", "analyse"))
-            })
-            .ok_or_else(unknown)?;
+        let kind = self.kind(&fields.kind, node)?;
+        let needs = with_found(&plan.stages, &fields.needs.iter().map(|need| self.numbers[need]).collect(), kind);
 
-        let needs: Vec<usize> =
-            fields.needs.iter().map(|need| self.numbers[need]).collect::<BTreeSet<_>>().into_iter().collect();
-        let sweeps = self.axes.sweeps(&node.field("sweep"), &Scope::new(self.params, self.used))?;
+        let mut sweeps = self.axes.sweeps(&node.field("sweep"), &Scope::new(self.params, self.notes))?;
+        sweeps.extend(self.varied.axes_of(node));
         let Expansion { points, inputs } =
             Join { plan, stage: name, node, needs: &needs, sweeps }.expand(&fields.gather, &mut self.warnings)?;
         self.spend(inputs.iter().map(BTreeSet::len).sum(), node.place)?;
@@ -138,7 +206,8 @@ impl Builder<'_> {
     ) -> Result<(Instance, usize), Flaw> {
         let values: Vec<(&str, &Node)> =
             points.axes.iter().zip(row).map(|(axis, &k)| (axis.name.as_str(), &axis.values[k].node)).collect();
-        let scope = Scope { point: &values, ..Scope::new(self.params, self.used) };
+        let params = self.varied.params_at(points, row, self.notes)?;
+        let scope = Scope { point: &values, ..Scope::new(&params, self.notes) };
         let index = plan.stages.len() - 1;
         let stage: &Stage = &plan.stages[index];
         let mut point = Point::default();
@@ -152,7 +221,8 @@ impl Builder<'_> {
         let formulas = stage.kind.style == Style::Numerical;
         let with =
             Scope { formulas, ..scope }.substitute(&node.field("with"), stage.kind.verbatim).map_err(in_stage)?;
-        let context = Context { surroundings: &SoFar { plan, scope }, inputs: &inputs };
+        let varied = self.varied.names();
+        let context = Context { surroundings: &SoFar { plan, scope, varied: &varied }, inputs: &inputs };
         let Prepared { params, mut demands } = (stage.kind.prepare)(&with, &context, stage.place).map_err(in_stage)?;
         for Objection { path, cause } in std::mem::take(&mut demands.doubts) {
             let place = if path.is_empty() { stage.place } else { with.place_of(&path) };
@@ -182,61 +252,5 @@ impl Builder<'_> {
             },
             weight,
         ))
-    }
-}
-
-impl Plan {
-    pub fn new(source: Source, kinds: &'static [Kind], shelf: &Shelf) -> Result<Self, Error> {
-        let parsed = parse(&source.text, source.dialect)
-            .and_then(|root| Ok((root.parse::<Experiment>()?, overridden(&root, &source.overrides)?)));
-        let (experiment, root) = parsed.map_err(|flaw| source.error(flaw))?;
-        let mut plan = Self {
-            source,
-            document: root.clone(),
-            experiment,
-            params: BTreeMap::new(),
-            stages: Vec::new(),
-            instances: Vec::new(),
-            files: BTreeMap::new(),
-            warnings: Vec::new(),
-        };
-        plan.expand(&root, kinds, shelf).map_err(|flaw| plan.source.error(flaw))?;
-        if plan.experiment.strict && !plan.warnings.is_empty() {
-            let errors = plan.warnings.iter().map(|warning| format!("{} {STRICT}", warning.located(&plan.source)));
-            return Err(Error::Input(errors.collect::<Vec<_>>().join("\nerror: ")));
-        }
-        Ok(plan)
-    }
-
-    fn expand(&mut self, root: &Node, kinds: &'static [Kind], shelf: &Shelf) -> Result<(), Flaw> {
-        files::check_name(&self.experiment.name).map_err(|cause| root.place_of("name").flaw(cause))?;
-        let params = params(&root.field("params"))?;
-        let used = RefCell::default();
-        let folder = self.source.folder();
-        let mut builder = Builder {
-            params: &params,
-            used: &used,
-            warnings: Warnings::default(),
-            axes: Axes::default(),
-            finder: Finder { shelf, folder: &folder },
-            expanded: HashMap::new(),
-            weight: params.values().map(Node::weight).sum(),
-            reported: BTreeSet::new(),
-            numbers: BTreeMap::new(),
-        };
-        builder.spend(0, root.place_of("params"))?;
-        self.params = params.iter().map(|(name, value)| (name.clone(), value.json())).collect();
-        let stages = root.field("stages");
-        for (name, key, node) in order(&stages, &self.experiment)? {
-            builder.add_stage(self, name, key.place, node, kinds)?;
-        }
-
-        let mut warnings = builder.warnings;
-        report_unused(root, &params, used, &mut warnings);
-        if self.experiment.date.is_some() && self.experiment.valid_date().is_none() {
-            warnings.add(root.place_of("date"), "an archive cannot use this date: write it as YYYY-MM-DD".into());
-        }
-        self.warnings = warnings.all;
-        Ok(())
     }
 }

@@ -1,12 +1,17 @@
 //! The order of the stages.
 
 use super::experiment::Experiment;
+use super::mistakes::Mistakes;
 use crate::engine::document::{Flaw, Node};
 use crate::text;
 use petgraph::graph::{DiGraph, NodeIndex};
 use std::collections::BTreeMap;
 /// The stages, each after what it needs and otherwise as in the file.
-pub fn order<'a>(stages: &'a Node, experiment: &Experiment) -> Result<Vec<(&'a str, &'a Node, &'a Node)>, Flaw> {
+pub fn order<'a>(
+    stages: &'a Node,
+    experiment: &Experiment,
+    mistakes: &mut Mistakes,
+) -> Result<Vec<(&'a str, &'a Node, &'a Node)>, Flaw> {
     let entries: Vec<_> = stages.entries().collect();
     if entries.is_empty() {
         return Err(stages.place.flaw("the experiment has no stages"));
@@ -20,7 +25,10 @@ pub fn order<'a>(stages: &'a Node, experiment: &Experiment) -> Result<Vec<(&'a s
                 node.place_of(&format!("needs.{k}"))
                     .flaw(format!("`{name}` needs an {}", text::unknown("stage", need, nodes.keys().copied())))
             };
-            graph.update_edge(nodes[name], *nodes.get(need.as_str()).ok_or_else(missing)?, ());
+            match nodes.get(need.as_str()) {
+                Some(needed) => _ = graph.update_edge(nodes[name], *needed, ()),
+                None => mistakes.add(missing()),
+            }
         }
     }
 

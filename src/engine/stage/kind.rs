@@ -32,6 +32,8 @@ pub trait StageKind: Named + serde::Serialize + schemars::JsonSchema {
     const STYLE: Style;
     /// Parameters in which `${name}` is not replaced.
     const VERBATIM: &'static [&'static str] = &[];
+    /// The kinds that it takes from among its ancestors, where `needs` does not list them.
+    const FINDS: &'static [&'static str] = &[];
 
     /// Checks the parameters against what the stage needs, before any work starts.
     fn prepare(&mut self, context: &Context) -> Result<Demands, Objection>;
@@ -93,6 +95,9 @@ pub struct Kind {
     pub code: &'static str,
     pub style: Style,
     pub verbatim: &'static [&'static str],
+    pub finds: &'static [&'static str],
+    /// Reads the parameters, and checks nothing that needs the inputs.
+    pub parse: fn(&Node) -> Result<(), Flaw>,
     pub prepare: Prepare,
     pub run: fn(&Value, &mut Work) -> Result<(), Failure>,
     pub results: fn(&Entry) -> Result<Findings, Failure>,
@@ -106,6 +111,8 @@ impl Kind {
             code: K::CODE,
             style: K::STYLE,
             verbatim: K::VERBATIM,
+            finds: K::FINDS,
+            parse: |with| with.parse::<K>().map(drop),
             prepare: prepare::<K>,
             run: |params, work| K::deserialize(params)?.run(work),
             results: K::results,

@@ -3,7 +3,7 @@
 use crate::engine::stage::Work;
 use crate::engine::store::names::{encoded, link_target};
 use crate::engine::store::{Form, files, signature};
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashSet, VecDeque};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -42,10 +42,22 @@ impl<'a> Harvest<'a> {
     }
 
     fn missing(&self, name: &str) -> String {
-        let mut written = files::names_in(self.folder);
-        written.retain(|name| name != "inputs");
+        let mut written = Vec::new();
+        let mut waiting: VecDeque<String> =
+            files::names_in(self.folder).into_iter().filter(|name| name != "inputs").collect();
+        while written.len() < 1000
+            && let Some(next) = waiting.pop_front()
+        {
+            let path = self.folder.join(&next);
+            let children = if path.is_symlink() { Vec::new() } else { files::names_in(&path) };
+            waiting.extend(children.iter().map(|child| format!("{next}/{child}")));
+            written.extend(children.is_empty().then_some(next));
+        }
+
         let hint = crate::text::suggestion(name, written.iter().map(String::as_str));
-        written.truncate(20);
+        if written.len() > 20 {
+            written.splice(20.., ["and more".into()]);
+        }
         let listing = if written.is_empty() { "nothing".into() } else { written.join(", ") };
         format!("the command did not write its output `{name}`{hint}; its folder holds {listing}")
     }

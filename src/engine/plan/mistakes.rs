@@ -1,0 +1,61 @@
+//! Finding all of a file's mistakes in one reading.
+
+use crate::engine::document::{Flaw, Node, Place, Shape};
+
+const MOST: usize = 30;
+
+/// Each only once.
+#[derive(Default)]
+pub struct Mistakes(pub Vec<Flaw>);
+
+/// `node` less the innermost entry of a mapping that stands at `place`.
+fn without_entry_at(node: &Node, place: Place) -> Option<Node> {
+    fn holds(node: &Node, place: Place) -> bool {
+        node.place == place || node.parts().into_iter().any(|part| holds(part, place))
+    }
+
+    if let Shape::List(items) = &node.value {
+        let (k, pruned) = items.iter().enumerate().find_map(|(k, item)| Some((k, without_entry_at(item, place)?)))?;
+        let mut items = items.to_vec();
+        items[k] = pruned;
+        return Node::new(Shape::List(items.into()), node.place).ok();
+    }
+
+    let below = node.entries().find_map(|(name, _, value)| node.replaced(name, without_entry_at(value, place)?).ok());
+    below.or_else(|| {
+        node.without(node.entries().find(|(_, key, value)| key.place == place || holds(value, place))?.0).ok()
+    })
+}
+
+impl Mistakes {
+    pub fn is_full(&self) -> bool {
+        self.0.len() >= MOST
+    }
+
+    pub fn add(&mut self, flaw: Flaw) {
+        let cause = |flaw: &Flaw| flaw.cause.rsplit(": ").next().map(str::to_owned);
+        if !self.is_full() && !self.0.iter().any(|known| known.place == flaw.place && cause(known) == cause(&flaw)) {
+            self.0.push(flaw);
+        }
+    }
+
+    /// Reads `node`. Each entry that is at fault is noted and left out, and the rest is read again.
+    pub fn reading<T>(&mut self, node: &Node, read: impl Fn(&Node) -> Result<T, Flaw>) -> Option<(Node, T)> {
+        let mut node = node.clone();
+        for round in 0..MOST {
+            let flaw = match read(&node) {
+                Ok(value) => return Some((node, value)),
+                Err(flaw) => flaw,
+            };
+
+            // A key that is missing may be one that was left out.
+            let is_missing = flaw.cause.ends_with("is missing");
+            let pruned = flaw.place.filter(|_| !is_missing).and_then(|place| without_entry_at(&node, place));
+            if round == 0 || !is_missing {
+                self.add(flaw);
+            }
+            node = pruned?;
+        }
+        None
+    }
+}
