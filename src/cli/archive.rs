@@ -7,7 +7,7 @@ use crate::engine::Error;
 use crate::engine::archive::{self, Agreement, Opened};
 use crate::engine::run::Options;
 use crate::engine::stage::Supervisor;
-use crate::stages::{KINDS, page};
+use crate::stages::{LANGUAGE, page};
 use crate::text::shell_word;
 
 impl Archive {
@@ -16,7 +16,7 @@ impl Archive {
     }
 
     fn open(&self) -> Result<Opened, Error> {
-        Opened::check(&self.archive, self.max_size.0, KINDS)?.map_err(|problems| self.failed(&problems))
+        Opened::check(&self.archive, self.max_size.0, &LANGUAGE)?.map_err(|problems| self.failed(&problems))
     }
 }
 

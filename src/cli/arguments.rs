@@ -1,6 +1,7 @@
 //! What the command line accepts.
 
 use super::output::warn;
+use super::shipped::SHIPPED;
 use crate::engine::Error;
 use crate::engine::archive::MAX_SIZE;
 use crate::engine::document::Source;
@@ -8,13 +9,13 @@ use crate::engine::document::units::{Bytes, Seconds};
 use crate::engine::plan::{Plan, Shelf};
 use crate::engine::store::{Stamps, Store};
 use crate::export::Lapse;
-use crate::stages::KINDS;
+use crate::stages::LANGUAGE;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-/// Glue black-hole initial data to Schwarzschild, in experiments that can be rerun and verified.
+/// Solve for black-hole initial data and glue them to Kerr, in experiments that can be rerun and verified.
 #[derive(Parser)]
 #[command(
     name = "harness",
@@ -55,7 +56,7 @@ pub enum Command {
     Explain(RunFlags),
     /// Validate an experiment file
     Check(Input),
-    /// Print an experiment with its --set values applied
+    /// Print one self-contained experiment, with `extends`, --set and --sweep applied
     Resolve(Input),
     /// Draw the stage graph
     Graph {
@@ -90,6 +91,9 @@ pub enum Command {
         /// The zip to write
         #[arg(long, short, value_name = "X.zip")]
         output: PathBuf,
+        /// Take the file and the flags as they were in a recorded run
+        #[arg(long, value_name = "N|last", value_parser = run_number, conflicts_with_all = ["set", "sweep", "dry_run"])]
+        run: Option<RunNumber>,
         #[command(flatten)]
         flags: RunFlags,
     },
@@ -129,9 +133,25 @@ pub enum Command {
 pub struct Input {
     /// The experiment
     pub file: PathBuf,
-    /// Replace a parameter
+    /// Replace a parameter, or a part such as holes.0.mass
     #[arg(long, value_name = "NAME=YAML")]
     pub set: Vec<String>,
+    /// Run at each of a list of values for a parameter or a part, and plot the results against it
+    #[arg(long, value_name = "NAME=YAML")]
+    pub sweep: Vec<String>,
+}
+
+#[derive(Clone, Copy)]
+pub enum RunNumber {
+    Last,
+    Given(u32),
+}
+
+fn run_number(text: &str) -> Result<RunNumber, &'static str> {
+    match text {
+        "last" => Ok(RunNumber::Last),
+        _ => text.parse().map(RunNumber::Given).map_err(|_| "expected `last`, or a number from `harness log`"),
+    }
 }
 
 impl Input {
@@ -141,7 +161,8 @@ impl Input {
 
     /// `stamps` spares hashing large declared files again.
     pub fn plan_with(&self, stamps: &Stamps) -> Result<Plan, Error> {
-        let plan = Plan::new(Source::read(&self.file, &self.set)?, KINDS, &Shelf::Disk(stamps))?;
+        let source = Source { sweeps: self.sweep.clone(), ..Source::read(&self.file, &self.set)? };
+        let plan = Plan::new(source.with_bases(SHIPPED)?, &LANGUAGE, &Shelf::Disk(stamps))?;
         warn(&plan.source, &plan.warnings);
         Ok(plan)
     }
@@ -234,6 +255,9 @@ pub struct ShowFlags {
     pub table: Option<String>,
     #[command(flatten)]
     pub cache: Cache,
+    /// Take the file and the flags as they were in a recorded run
+    #[arg(long, value_name = "N|last", value_parser = run_number, conflicts_with_all = ["set", "sweep"])]
+    pub run: Option<RunNumber>,
     /// Give CSV with every digit, on standard output or in FILE
     #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "-")]
     pub csv: Option<PathBuf>,

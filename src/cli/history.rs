@@ -10,7 +10,7 @@ use crate::text;
 use std::path::Path;
 
 /// The experiment that a word names, by its name or its file.
-fn named(word: &str, store: &Store) -> Result<String, Error> {
+pub fn named(word: &str, store: &Store) -> Result<String, Error> {
     let known = History::experiments(store);
     match Path::new(word) {
         _ if known.iter().any(|name| name == word) => Ok(word.into()),
@@ -44,7 +44,9 @@ pub fn log(experiment: Option<&str>, store: &Store) -> Result<(), Error> {
                 .with("outcome", [record.outcome.as_str()])
                 .with("ran", count(Status::Ran))
                 .with("cached", count(Status::Cached));
-            rows.push((record.time, row.with("set", [record.overrides.join(" ").as_str()])));
+            let sweeps = record.origin.iter().flat_map(|origin| &origin.sweeps).map(|sweep| format!("--sweep {sweep}"));
+            let flags: Vec<String> = record.overrides.iter().cloned().chain(sweeps).collect();
+            rows.push((record.time, row.with("set", [flags.join(" ").as_str()])));
         }
     }
     rows.sort_by_key(|(time, _)| *time);

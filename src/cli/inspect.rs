@@ -3,8 +3,10 @@
 use super::arguments::{GraphFormat, Input, Permits, ShowFlags};
 use super::output::check_apart;
 use super::output::{counted, print, tame, warn};
+use super::recorded;
 use crate::engine::Error;
-use crate::engine::document;
+use crate::engine::store::Stamps;
+
 use crate::engine::document::units::Bytes;
 use crate::engine::plan::Warning;
 use crate::engine::run::survey;
@@ -27,8 +29,7 @@ pub fn check(input: &Input) -> Result<(), Error> {
 }
 
 pub fn resolve(input: &Input) -> Result<(), Error> {
-    let plan = input.plan()?;
-    print(document::write(&plan.document).map_err(|flaw| plan.source.error(flaw))?)
+    print(input.plan()?.resolved()?)
 }
 
 pub fn graph(input: &Input, format: GraphFormat) -> Result<(), Error> {
@@ -84,7 +85,7 @@ fn drawn(nodes: &[GraphNode]) -> String {
 }
 
 pub fn show(flags: &ShowFlags) -> Result<(), Error> {
-    let plan = flags.input.plan()?;
+    let plan = recorded::plan(&flags.input, flags.run, &flags.cache.store(), &Stamps::default())?;
     if let Some(path) = &flags.csv {
         check_apart(path, plan.paths())?;
     }

@@ -21,7 +21,9 @@ mod inspect;
 mod output;
 mod par_file;
 mod progress;
+mod recorded;
 mod run;
+mod shipped;
 mod start;
 mod summary;
 
@@ -30,8 +32,8 @@ const INTERRUPTED: u8 = 130;
 
 fn dispatch(command: Command) -> Result<(), Error> {
     match command {
-        Command::Run(flags) => run::run(&flags, None),
-        Command::Archive { output, flags } => run::run(&flags, Some(&output)),
+        Command::Run(flags) => run::run(&flags, None, None),
+        Command::Archive { output, run, flags } => run::run(&flags, Some(&output), run),
         Command::Explain(flags) => run::explain(&flags),
         Command::Check(input) => inspect::check(&input),
         Command::Resolve(input) => inspect::resolve(&input),
@@ -68,20 +70,25 @@ fn dispatch(command: Command) -> Result<(), Error> {
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
+    ExitCode::from(run_with(std::env::args_os()))
+}
+
+/// The same on any arguments, with the program's name first. It returns the exit code.
+pub fn run_with(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> u8 {
     // Panics that are caught, such as a decoder's on a damaged file, are reported as errors instead.
     if std::env::var_os("RUST_BACKTRACE").is_none() {
         std::panic::set_hook(Box::new(|_| ()));
     }
-    let command = Arguments::parse().command;
+    let command = Arguments::parse_from(arguments).command;
     let internal =
         |_| Err(Error::Failed("an internal error: please report it, with the output under RUST_BACKTRACE=1".into()));
     let Err(error) = std::panic::catch_unwind(|| dispatch(command)).unwrap_or_else(internal) else {
-        return ExitCode::SUCCESS;
+        return 0;
     };
     output::tell(&format!("error: {error}"));
-    ExitCode::from(match error {
+    match error {
         Error::Failed(_) => 1,
         Error::Input(_) => 2,
         Error::Interrupted => INTERRUPTED,
-    })
+    }
 }

@@ -1,22 +1,26 @@
 //! `run`, `explain` and `archive`.
 
-use super::arguments::{Permits, RunFlags, Venue};
+use super::arguments::{Permits, RunFlags, RunNumber, Venue};
 use super::output::check_apart;
 use super::output::{print, tame, tell, warn};
 use super::progress::Progress;
+use super::recorded;
 use super::summary::{SHOWN, claims_tally, findings_json, key_results, located, print_json, tally, troubles};
+use crate::engine::document::Source;
 use crate::engine::execute::batch::{Cluster, Forbearance, patiently};
 use crate::engine::execute::slurm::Slurm;
 use crate::engine::execute::{Executor, Local};
-use crate::engine::plan::Plan;
+use crate::engine::plan::{Plan, Shelf};
 use crate::engine::run::publish::{self, Content, Folder, PAGE};
 use crate::engine::run::synchronise;
-use crate::engine::run::{History, Options, Record, State, admit, explain, instance_warnings, schedule, survey};
+use crate::engine::run::{
+    History, Options, Origin, Record, State, admit, explain, instance_warnings, schedule, survey,
+};
 use crate::engine::stage::{Allowance, Supervisor};
 use crate::engine::store::Lease;
 use crate::engine::store::Stamps;
 use crate::engine::{Error, archive};
-use crate::stages::page;
+use crate::stages::{LANGUAGE, page};
 use serde_json::json;
 use std::path::Path;
 use std::sync::Arc;
@@ -111,18 +115,40 @@ fn write_report(root: &Path, plan: &Plan, states: &[State], stamps: &Stamps) -> 
 }
 
 /// Runs an experiment, and if it succeeds and `zip` is given, archives it.
-pub fn run(flags: &RunFlags, zip: Option<&Path>) -> Result<(), Error> {
+pub fn run(flags: &RunFlags, zip: Option<&Path>, recorded: Option<RunNumber>) -> Result<(), Error> {
     if flags.dry_run {
         return explain(flags);
     }
-    let plan = flags.input.plan_with(&Stamps::writing(&flags.cache.store().root))?;
+    let store = flags.cache.store();
+    let stamps = Stamps::writing(&store.root);
+    let mut plan = recorded::plan(&flags.input, recorded, &store, &stamps)?;
+    let root = flags.reports.join(&plan.experiment.name);
+    let origin = Origin::new(&plan, &root)?;
+    let overrides = plan.source.overrides.clone();
     if let Some(zip) = zip {
         check_apart(zip, plan.paths())?;
     }
-    let store = flags.cache.store();
+
+    // These are about the runs before, and not about the file, so `strict` leaves them warnings.
+    let last = History::of(&store, &plan.experiment.name).last_heading();
+    let clash = last.as_ref().and_then(|last| recorded::name_clash(&plan, &origin, last));
+    let departure = last
+        .filter(|_| zip.is_some() && recorded.is_none())
+        .and_then(|last| recorded::departure(&plan, &origin, &last));
+    let reminders: Vec<String> = clash.into_iter().chain(departure).collect();
+    for reminder in &reminders {
+        tell(&format!("warning: {reminder}"));
+    }
+
+    // No later change to a base may alter an archive.
+    if zip.is_some() && origin.is_resolved {
+        plan =
+            Plan::new(Source::of_text(&plan.source.path, origin.text.clone(), &[]), &LANGUAGE, &Shelf::Disk(&stamps))?;
+    }
+    drop(stamps);
+
     let options = options(flags, &plan);
     let supervisor = Supervisor::listening()?;
-    let root = flags.reports.join(&plan.experiment.name);
     admit(&plan, &options)?;
     let lease = Arc::new(Lease::new(&store)?);
     let states = executor(flags, &plan, &lease, &supervisor).and_then(|mut executor| {
@@ -152,7 +178,8 @@ pub fn run(flags: &RunFlags, zip: Option<&Path>) -> Result<(), Error> {
         "failed"
     };
 
-    let number = History::of(&store, &plan.experiment.name).add(&Record::new(&plan, &states, outcome));
+    let number = History::of(&store, &plan.experiment.name)
+        .add(&Record { overrides, ..Record::new(&plan, &states, outcome, origin) });
     let number = number.inspect_err(|error| tell(&format!("warning: the run left no record: {error}")));
     lease.end();
     if flags.json {
@@ -161,7 +188,7 @@ pub fn run(flags: &RunFlags, zip: Option<&Path>) -> Result<(), Error> {
             "outcome": outcome,
             "run": number.ok(),
             "report": root.join(PAGE).to_string_lossy(),
-            "warnings": located(&plan, &warnings),
+            "warnings": ([located(&plan, &warnings), reminders].concat()),
         });
         print_json(&head, &plan, &states, |index| findings_json(&states[index]))?;
     } else {

@@ -13,6 +13,7 @@ use crate::table::{Column, Table};
 use serde_json::{Value, json};
 /// The most failures, and rows of a table, that a terminal is shown.
 pub const SHOWN: usize = 20;
+const MOST_COLUMNS: usize = 10;
 
 /// The plan's warnings, and `more`.
 pub fn located(plan: &Plan, more: &[Warning]) -> Vec<String> {
@@ -79,8 +80,8 @@ pub fn print_json(head: &Value, plan: &Plan, states: &[State], more: impl Fn(usi
 pub fn troubles(plan: &Plan, states: &[State]) -> Vec<String> {
     let mut all = Vec::new();
     for (index, state) in states.iter().enumerate().filter(|(_, state)| !state.is_sound()) {
-        let subject =
-            format!("{}:{}: {}", plan.source.path.display(), plan.stage_of(index).place.line, plan.label(index));
+        let place = plan.stage_of(index).place;
+        let subject = format!("{}:{}: {}", plan.source.file_of(place).0, place.line, plan.label(index));
         all.extend(state.failure.iter().map(|failure| {
             let lines: Vec<&str> = failure.log.lines().collect();
             let tail: String = lines[lines.len().saturating_sub(SHOWN)..]
@@ -108,6 +109,10 @@ pub fn key_results(plan: &Plan, states: &[State]) -> Result<String, Error> {
         let Body::Table(table) = body else { continue };
         text += &match table.rows() {
             1 => Table::default().with(&title, table.names()).with("", table.row(0, Column::short)).to_text(),
+            0..=SHOWN if table.names().count() > MOST_COLUMNS => {
+                let first = table.with_columns(table.columns().take(MOST_COLUMNS));
+                format!("{title}, with more columns in the report\n{}", first.to_text())
+            }
             0..=SHOWN => format!("{title}\n{}", table.to_text()),
             rows => format!("{title}: {rows} rows, in the report\n"),
         };

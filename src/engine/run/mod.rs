@@ -15,7 +15,7 @@ mod synchronise;
 
 pub use build::{Build, LOCK_FILE};
 pub use diff::changes_between;
-pub use record::{History, Record};
+pub use record::{Heading, History, Origin, Record};
 pub use setup::{COMMANDS_NOT_ALLOWED, Options, admit, survey};
 pub use state::{State, Status, instance_warnings};
 pub use synchronise::synchronise;

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::collections::{BTreeMap, HashMap};
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 const FORMAT: u32 = 1;
 
@@ -25,6 +25,46 @@ pub struct Record {
     pub overrides: Vec<String>,
     pub params: BTreeMap<String, Value>,
     pub instances: Vec<Recorded>,
+    /// The earliest records have none.
+    #[serde(default)]
+    pub origin: Option<Origin>,
+}
+
+#[derive(Deserialize)]
+pub struct Heading {
+    pub params: BTreeMap<String, Value>,
+    pub origin: Option<Origin>,
+}
+
+/// Where a run came from, and what it takes to make it again.
+#[derive(Serialize, Deserialize)]
+pub struct Origin {
+    /// The experiment file and the report's folder, as absolute paths.
+    pub file: String,
+    pub report: String,
+    pub sweeps: Vec<String>,
+    /// The file as it was. If that was not self-contained, the resolved one, to which no flag applies any more.
+    pub text: String,
+    pub is_resolved: bool,
+    /// The hash of the file's values, with all applied.
+    pub document: String,
+}
+
+impl Origin {
+    pub fn new(plan: &Plan, report: &Path) -> Result<Self, Error> {
+        let source = &plan.source;
+        let absolute = |path: &Path| {
+            path.canonicalize().or_else(|_| std::path::absolute(path)).map(|path| path.to_string_lossy().into_owned())
+        };
+        Ok(Self {
+            file: absolute(&source.path)?,
+            report: std::path::absolute(report)?.to_string_lossy().into(),
+            sweeps: source.sweeps.clone(),
+            text: if source.is_self_contained() { source.text.clone() } else { plan.resolved()? },
+            is_resolved: !source.is_self_contained(),
+            document: files::hash(plan.document.as_written().to_string().as_bytes()),
+        })
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -40,7 +80,7 @@ pub struct Recorded {
 }
 
 impl Record {
-    pub fn new(plan: &Plan, states: &[State], outcome: &str) -> Self {
+    pub fn new(plan: &Plan, states: &[State], outcome: &str, origin: Origin) -> Self {
         let recorded = |(index, state): (usize, &State)| Recorded {
             stage: plan.stage_of(index).name.clone(),
             point: plan.instances[index].point.clone(),
@@ -64,6 +104,7 @@ impl Record {
             overrides: plan.source.overrides.clone(),
             params: plan.params.clone(),
             instances,
+            origin: Some(origin),
         }
     }
 }
@@ -109,6 +150,11 @@ impl History {
             Ok(record) => Err(bad(format!("the record has format {}: upgrade harness", record.format))),
             Err(error) => Err(bad(format!("the record is damaged ({error})"))),
         }
+    }
+
+    /// The last run's origin and parameters, without its many instances.
+    pub fn last_heading(&self) -> Option<Heading> {
+        serde_json::from_slice(&std::fs::read(self.path(*self.numbers().last()?)).ok()?).ok()
     }
 
     /// The readable ones among the last twenty, newest first.
