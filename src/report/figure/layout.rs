@@ -3,6 +3,7 @@
 use super::curves::Curves;
 use super::frame::{Drawn, PANEL_HEIGHT, PANEL_WIDTH, UNIT, write};
 use super::map;
+use super::mathematics::typeset;
 use super::panel::Plotted;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
@@ -45,7 +46,7 @@ fn draw_panels(panels: &[&Plotted]) -> Drawn<String> {
         root.present()?;
     }
 
-    Ok(svg.replacen(
+    Ok(typeset(&svg).replacen(
         &format!(r#"width="{}" height="{}""#, width * UNIT, height * UNIT),
         &format!(r#"width="{width}" height="{height}""#),
         1,

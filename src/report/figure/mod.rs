@@ -7,6 +7,7 @@ mod formats;
 mod frame;
 mod layout;
 mod map;
+mod mathematics;
 mod panel;
 mod thinning;
 
