@@ -31,7 +31,7 @@ fn bad_structure() {
     refused("$angular}", "$angle}", "$angle", "unknown parameter");
     refused("needs: [background]", "needs: [backgroud]", "backgroud", "did you mean `background`");
     refused("needs: [background]", "needs: [basis]", "needs: [basis]", "cycle");
-    refused("needs: [background, radius]", "needs: [background]", "  basis:", "needs a `radius` stage");
+    refused("needs: [radius]", "needs: [background]", "  basis:", "needs a `radius` stage");
     refused("  radial: 128", "\tradial: 128", "\t", "tab");
     refused("  radial: 128", "  radial: 128\n  radial: 64", "radial: 64", "duplicate key");
     refused("name: glue", "name: ../glue", "../glue", "cannot be a name");

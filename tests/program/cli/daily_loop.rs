@@ -5,11 +5,11 @@ use crate::sandbox::{SMALL_GLUE, Sandbox};
 #[test]
 fn explain_log_diff_and_show_follow_a_tweak() {
     let sandbox = Sandbox::shipped("glue");
-    assert_eq!(sandbox.run("run glue.yaml --dry-run --json").ok().with_status("pending").len(), 8);
+    assert_eq!(sandbox.run("run glue.yaml --dry-run --json").ok().with_status("pending").len(), 9);
     assert!(!sandbox.path("cache").exists());
     assert_eq!(
         sandbox.run(&format!("run {SMALL_GLUE} --json --only radius")).ok().with_status("ran"),
-        ["background", "radius"]
+        ["punctures", "background", "radius"]
     );
     sandbox.run(&format!("run {SMALL_GLUE}")).ok().says("delta_mass").says("report: reports/glue/index.html");
     let tweaked = "glue.yaml --set radial=72 --set angular=10";
@@ -17,7 +17,7 @@ fn explain_log_diff_and_show_follow_a_tweak() {
         .run(&format!("explain {tweaked}"))
         .ok()
         .says("basis would run: the parameter `radial` changed from 64 to 72");
-    why.says("assembly would run: the input basis will run first").says("6 pending, 2 cached");
+    why.says("assembly would run: the input basis will run first").says("6 pending, 3 cached");
     sandbox.run(&format!("run {tweaked}")).ok();
     assert_eq!(sandbox.run(&format!("run {tweaked} --json --force solve")).ok().with_status("ran"), ["solve"]);
     assert_eq!(sandbox.run("log").ok().out.lines().count(), 5);
@@ -31,7 +31,7 @@ fn explain_log_diff_and_show_follow_a_tweak() {
 
     sandbox.edit("cache/records-v1/glue/4.json", "\"code\":\"", "\"code\":\"old");
     std::fs::remove_dir_all(sandbox.path("cache/entries-v1")).unwrap();
-    sandbox.run(&format!("explain {tweaked}")).ok().says("background would run: the code that computes it changed");
+    sandbox.run(&format!("explain {tweaked}")).ok().says("punctures would run: the code that computes it changed");
 }
 
 #[test]

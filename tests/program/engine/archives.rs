@@ -96,7 +96,7 @@ fn every_changed_missing_or_extra_file_is_named() {
     repaired("data/harness.json", "\"radial\": 64", "\"radial\": 65").exits(1).says("key: that of basis");
     repaired("data/experiment/glue.yaml", "mass: 2", "mass: 3")
         .exits(1)
-        .says("does not describe the archived background");
+        .says("does not describe the archived punctures");
     repaired("data/report/index.html", "1.16", "1.17").ok();
     sandbox.run("verify x.zip --recompute").exits(1).says("index.html: different");
 }

@@ -7,6 +7,7 @@ mod incremental;
 mod live_runs;
 mod recovery;
 mod scheduling;
+mod short_files;
 mod slurm;
 mod spellings;
 mod sweeps;
