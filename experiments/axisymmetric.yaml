@@ -25,26 +25,20 @@ stages:
     kind: background
     with: {shell: $metric.shell, lapse: $metric.lapse, gamma0: $metric.gamma0, gamma2: $metric.gamma2, target: $target}
 
-  radius:
-    kind: radius
-    needs: [background]
+  radius: {kind: radius, needs: [background]}
 
   basis:
     kind: basis
-    needs: [background, radius]
+    needs: [radius]
     with: {radial: $radial, angular: $angular, scheme: hybrid}
 
-  assembly:
-    kind: assembly
-    needs: [background, basis]
+  assembly: {kind: assembly, needs: [basis]}
 
-  solve:
-    kind: solve
-    needs: [background, basis, assembly]
+  solve: {kind: solve, needs: [assembly]}
 
   iterate:
     kind: iterate
-    needs: [background, basis, assembly, solve]
+    needs: [solve]
     with: {maps: [meridian], map_points: 80, decay: true}
     expect:
       residual:
@@ -64,23 +58,19 @@ stages:
     kind: background
     with: {shell: $metric.shell, lapse: $metric.lapse, gamma0: $metric.gamma0, gamma2: $metric.gamma2, seed: $seed}
 
-  radius_linear:
-    kind: radius
-    needs: [background_linear]
+  radius_linear: {kind: radius, needs: [background_linear]}
 
   basis_linear:
     kind: basis
-    needs: [background_linear, radius_linear]
+    needs: [radius_linear]
     sweep: {resolution: $linear_resolutions}
     with: {radial: $resolution.0, angular: $resolution.1, scheme: hybrid}
 
-  assembly_linear:
-    kind: assembly
-    needs: [background_linear, basis_linear]
+  assembly_linear: {kind: assembly, needs: [basis_linear]}
 
   solve_linear:
     kind: solve
-    needs: [background_linear, basis_linear, assembly_linear]
+    needs: [assembly_linear]
     expect:
       linear_error: {below: 1e-10, when: {<<: *paper, resolution: [28, 64]}}
 

@@ -26,28 +26,24 @@ stages:
     sweep: {shell: $shells}
     with: {holes: $holes, shell: $shell, weight: $weight, blend_order: $blend_order}
 
-  radius:
-    kind: radius
-    needs: [background]
+  radius: {kind: radius, needs: [background]}
 
   basis:
     kind: basis
-    needs: [background, radius]
+    needs: [radius]
     sweep: {resolution: $resolutions}
     with: {radial: $resolution.0, angular: $resolution.1, polynomials: chebyshev}
 
-  assembly:
-    kind: assembly
-    needs: [background, basis]
+  assembly: {kind: assembly, needs: [basis]}
 
   solve:
     kind: solve
-    needs: [background, basis, assembly]
+    needs: [assembly]
     with: {solver: exterior}
 
   direct:
     kind: iterate
-    needs: [background, basis, assembly, solve]
+    needs: [solve]
     expect:
       residual:
         below: 1e-12
@@ -81,12 +77,12 @@ stages:
 
   truncate:
     kind: solve
-    needs: [background, basis, assembly]
+    needs: [assembly]
     with: {solver: $scan_solver}
 
   scan:
     kind: iterate
-    needs: [background, basis, assembly, truncate, direct]
+    needs: [truncate, direct]
     sweep: {mass_factor: $mass_factors}
     with:
       mass_factor: $mass_factor

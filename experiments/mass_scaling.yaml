@@ -20,26 +20,20 @@ stages:
     sweep: {interior: $interiors, shell: $shells}
     with: {holes: $interior.holes, misner: $interior.misner, shell: $shell}
 
-  radius:
-    kind: radius
-    needs: [background]
+  radius: {kind: radius, needs: [background]}
 
   basis:
     kind: basis
-    needs: [background, radius]
+    needs: [radius]
     with: {radial: 96, angular: 16}
 
-  assembly:
-    kind: assembly
-    needs: [background, basis]
+  assembly: {kind: assembly, needs: [basis]}
 
-  solve:
-    kind: solve
-    needs: [background, basis, assembly]
+  solve: {kind: solve, needs: [assembly]}
 
   iterate:
     kind: iterate
-    needs: [background, basis, assembly, solve]
+    needs: [solve]
     expect:
       converged: {value: true}
 

@@ -1,63 +1,31 @@
 name: misner_gluing
+extends: bl_gluing
 strict: true
 title: Gluing Misner's wormhole to Schwarzschild
 description: |
   Figure 6 of Daszuta and Frauendiener (2019). Misner's wormhole is joined to an exactly Schwarzschild
-  exterior across a spherical shell.
-
-  For each shell, the exterior's mass excess δM is found twice. The direct solve makes it an unknown.
-  The scan follows the paper: it fixes δM, drops the two smallest singular values, and iterates. The
-  curvature that is left has a sharp minimum at the one mass for which the data can be glued.
+  exterior across a spherical shell. δM is found twice, directly and by the paper's scan, as in bl_gluing.
 license: CC-BY-4.0
 
 params:
+  holes: null
   misner: {mass: 4} # or {mu: 1.15}
-  shells: [[25, 45], [25, 60], [25, 75], [25, 90], [25, 50], [50, 100], [100, 200], [200, 400]]
-  resolutions: [[64, 16], [128, 32]] # (radial, angular)
-  weight: {width: 1.2, order: 4}
-  blend_order: 4
-  # The scan's masses, as multiples of the direct δM.
-  mass_factors: [0.4, 0.6, 0.8, 0.95, 0.995, 1, 1.005, 1.05, 1.25, 1.6, 2.2]
-  scan_solver: truncated # or dense_svd, the paper's own, which is slow
 
 stages:
   background:
-    kind: background
-    sweep: {shell: $shells}
-    with: {misner: $misner, shell: $shell, weight: $weight, blend_order: $blend_order}
-
-  radius:
-    kind: radius
-    needs: [background]
-
-  basis:
-    kind: basis
-    needs: [background, radius]
-    sweep: {resolution: $resolutions}
-    with: {radial: $resolution.0, angular: $resolution.1, polynomials: chebyshev}
-
-  assembly:
-    kind: assembly
-    needs: [background, basis]
-
-  solve:
-    kind: solve
-    needs: [background, basis, assembly]
-    with: {solver: exterior}
+    with: {misner: $misner}
 
   direct:
-    kind: iterate
-    needs: [background, basis, assembly, solve]
     expect:
       residual:
-        below: 1e-12
         when: &paper
+          holes: null
           misner: {mass: 4}
           weight: {width: 1.2, order: 4}
           blend_order: 4
           resolution: [128, 32]
           shell: [25, 45]
-      centre_z: {value: 0, tolerance: 1e-9, when: *paper}
+      centre_z: {when: *paper}
       # From an independent implementation in NumPy.
       delta_mass:
         - {value: 1.3439102645e-5, relative: 1e-6, tolerance: 3e-13, when: {<<: *paper, shell: [25, 45]}}
@@ -79,54 +47,14 @@ stages:
         - {value: 1.6e-8, relative: 0.05, when: {<<: *paper, shell: [100, 200]}}
         - {value: 5.3e-10, relative: 0.05, when: {<<: *paper, shell: [200, 400]}}
 
-  truncate:
-    kind: solve
-    needs: [background, basis, assembly]
-    with: {solver: $scan_solver}
-
-  scan:
-    kind: iterate
-    needs: [background, basis, assembly, truncate, direct]
-    sweep: {mass_factor: $mass_factors}
-    with:
-      mass_factor: $mass_factor
-      method: picard
-      accept: [stalled, under_resolved] # off the tip, a stall is the measurement
-
   tables:
-    kind: analyse
-    needs: [direct, scan]
-    gather: [shell, resolution, mass_factor]
-    with:
-      tables:
-        masses:
-          from: direct
-          columns: [shell, radial, angular, delta_mass, background_curvature, residual, iterations]
-          caption: The direct solve. The background's largest curvature is the paper's r̄.
-        tips:
-          from: scan
-          zero: {of: kernel_part, along: [delta_mass, mass_factor], by: [shell, radial]}
-          caption: >
-            Each scan's tip, where the residual's part along the dropped monopole changes sign, and its
-            ratio to the direct δM.
     expect:
-      tips.mass_factor:
-        value: 1
-        relative: 1e-3
-        when:
-          misner: {mass: 4}
-          weight: {width: 1.2, order: 4}
-          blend_order: 4
-          shells: [[25, 45], [25, 60], [25, 75], [25, 90], [25, 50], [50, 100], [100, 200], [200, 400]]
-          resolutions: [[64, 16], [128, 32]]
-          mass_factors: [0.4, 0.6, 0.8, 0.95, 0.995, 1, 1.005, 1.05, 1.25, 1.6, 2.2]
+      tips.mass_factor: {when: {holes: null, misner: {mass: 4}}}
 
   figure:
-    kind: analyse
-    needs: [direct, scan]
-    gather: [shell, resolution, mass_factor]
     with:
       figures:
+        figure5: null
         figure6:
           caption: >
             The scalar curvature that is left, against the exterior's mass excess, for each shell

@@ -40,26 +40,20 @@ stages:
       seed: ${case.amplitude} * 15*cos(pi*(2*rho - 6)/16)^4 * exp(sin(pi*rho/8))
       weight: {width: 1.2, order: $case.order}
 
-  radius:
-    kind: radius
-    needs: [background]
+  radius: {kind: radius, needs: [background]}
 
   basis:
     kind: basis
-    needs: [background, radius]
+    needs: [radius]
     with: {radial: $radial}
 
-  assembly:
-    kind: assembly
-    needs: [background, basis]
+  assembly: {kind: assembly, needs: [basis]}
 
-  solve:
-    kind: solve
-    needs: [background, basis, assembly]
+  solve: {kind: solve, needs: [assembly]}
 
   race:
     kind: iterate
-    needs: [background, basis, assembly, solve]
+    needs: [solve]
     sweep: {case: $compared, method: $methods}
     with: {method: $method, steps: 40, accept: [stalled, diverged, under_resolved]}
     expect:
@@ -69,7 +63,7 @@ stages:
 
   continued:
     kind: iterate
-    needs: [background, basis, assembly, solve]
+    needs: [solve]
     with: {method: newton, continuation: true, accept: [stalled, diverged, under_resolved]}
     expect:
       reached: {above: 0.8, below: 0.85, when: {radial: 256, case.order: 2, case.amplitude: 1}}

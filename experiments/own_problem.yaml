@@ -17,26 +17,20 @@ stages:
     kind: background
     with: {shell: $shell, psi: $psi, target: $target}
 
-  radius:
-    kind: radius
-    needs: [background]
+  radius: {kind: radius, needs: [background]}
 
   basis:
     kind: basis
-    needs: [background, radius]
+    needs: [radius]
     with: {radial: auto, angular: auto}
 
-  assembly:
-    kind: assembly
-    needs: [background, basis]
+  assembly: {kind: assembly, needs: [basis]}
 
-  solve:
-    kind: solve
-    needs: [background, basis, assembly]
+  solve: {kind: solve, needs: [assembly]}
 
   iterate:
     kind: iterate
-    needs: [background, basis, assembly, solve]
+    needs: [solve]
     with: {tolerance: $tolerance, maps: [equator], map_points: 48}
     expect:
       residual: {below: $tolerance}

@@ -18,26 +18,18 @@ stages:
       shell: [25, 45]
       holes: [{mass: 2, position: [0, 0, 0]}, {mass: 2, position: [0, 0, $separation]}]
 
-  radius:
-    kind: radius
-    needs: [background]
+  radius: {kind: radius, needs: [background]}
 
   basis:
     kind: basis
-    needs: [background, radius]
+    needs: [radius]
     with: {radial: 64, angular: 16}
 
-  assembly:
-    kind: assembly
-    needs: [background, basis]
+  assembly: {kind: assembly, needs: [basis]}
 
-  solve:
-    kind: solve
-    needs: [background, basis, assembly]
+  solve: {kind: solve, needs: [assembly]}
 
-  iterate:
-    kind: iterate
-    needs: [background, basis, assembly, solve]
+  iterate: {kind: iterate, needs: [solve]}
 
   masses:
     kind: analyse

@@ -31,23 +31,19 @@ stages:
     sweep: {weight: $weights}
     with: {shell: [1, 2], F: $F, G: $G, seed: $seed, weight: {width: $weight.width, order: $weight.order}}
 
-  radius_linear:
-    kind: radius
-    needs: [background_linear]
+  radius_linear: {kind: radius, needs: [background_linear]}
 
   basis_linear:
     kind: basis
-    needs: [background_linear, radius_linear]
+    needs: [radius_linear]
     sweep: {radial: $linear_radials}
     with: {radial: $radial, scheme: complex, contour: $contour}
 
-  assembly_linear:
-    kind: assembly
-    needs: [background_linear, basis_linear]
+  assembly_linear: {kind: assembly, needs: [basis_linear]}
 
   solve_linear:
     kind: solve
-    needs: [background_linear, basis_linear, assembly_linear]
+    needs: [assembly_linear]
     expect:
       linear_error:
         below: 1e-10
@@ -64,27 +60,21 @@ stages:
     sweep: {weight: $weights, target: $targets}
     with: {shell: [1, 2], F: $F, G: $G, target: $target.formula, weight: {width: $weight.width, order: $weight.order}}
 
-  radius:
-    kind: radius
-    needs: [background]
+  radius: {kind: radius, needs: [background]}
 
   basis:
     kind: basis
-    needs: [background, radius]
+    needs: [radius]
     sweep: {radial: $radials}
     with: {radial: $radial, scheme: complex, contour: $contour}
 
-  assembly:
-    kind: assembly
-    needs: [background, basis]
+  assembly: {kind: assembly, needs: [basis]}
 
-  solve:
-    kind: solve
-    needs: [background, basis, assembly]
+  solve: {kind: solve, needs: [assembly]}
 
   iterate:
     kind: iterate
-    needs: [background, basis, assembly, solve]
+    needs: [solve]
     with: {method: picard, filter: true, accept: [under_resolved]}
     expect:
       residual:

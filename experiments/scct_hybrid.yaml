@@ -49,27 +49,21 @@ stages:
     sweep: {case: $cases}
     with: $case.problem
 
-  radius:
-    kind: radius
-    needs: [background]
+  radius: {kind: radius, needs: [background]}
 
   basis:
     kind: basis
-    needs: [background, radius]
+    needs: [radius]
     sweep: {radial: $radials}
     with: {radial: $radial, scheme: hybrid, bits: $bits}
 
-  assembly:
-    kind: assembly
-    needs: [background, basis]
+  assembly: {kind: assembly, needs: [basis]}
 
-  solve:
-    kind: solve
-    needs: [background, basis, assembly]
+  solve: {kind: solve, needs: [assembly]}
 
   iterate:
     kind: iterate
-    needs: [background, basis, assembly, solve]
+    needs: [solve]
     with:
       method: $case.method
       accept: [under_resolved, stalled, diverged] # the smallest bases cannot hold these problems

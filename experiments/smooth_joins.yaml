@@ -21,27 +21,21 @@ stages:
     sweep: {order: $orders}
     with: {holes: $holes, shell: $shell, blend_order: $order, weight: {order: $order}}
 
-  radius:
-    kind: radius
-    needs: [background]
+  radius: {kind: radius, needs: [background]}
 
   basis:
     kind: basis
-    needs: [background, radius]
+    needs: [radius]
     sweep: {radial: $radials}
     with: {radial: $radial, angular: $angular}
 
-  assembly:
-    kind: assembly
-    needs: [background, basis]
+  assembly: {kind: assembly, needs: [basis]}
 
-  solve:
-    kind: solve
-    needs: [background, basis, assembly]
+  solve: {kind: solve, needs: [assembly]}
 
   iterate:
     kind: iterate
-    needs: [background, basis, assembly, solve]
+    needs: [solve]
     with: {accept: [under_resolved]}
     expect:
       residual:

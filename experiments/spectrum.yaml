@@ -27,44 +27,40 @@ stages:
     sweep: {shell: $shells}
     with: {holes: $holes, shell: $shell}
 
-  radius:
-    kind: radius
-    needs: [background]
+  radius: {kind: radius, needs: [background]}
 
   basis:
     kind: basis
-    needs: [background, radius]
+    needs: [radius]
     with: {radial: $radial, angular: $angular, polynomials: chebyshev}
 
-  assembly:
-    kind: assembly
-    needs: [background, basis]
+  assembly: {kind: assembly, needs: [basis]}
 
   solve:
     kind: solve
-    needs: [background, basis, assembly]
+    needs: [assembly]
     sweep: {shell: $compared} # joins the axis above, and so picks from it
 
   decompose:
     kind: solve
-    needs: [background, basis, assembly]
+    needs: [assembly]
     with: {solver: dense_svd}
 
   direct:
     kind: iterate
-    needs: [background, basis, assembly, solve]
+    needs: [solve]
     expect:
       converged: {value: true}
 
   filter:
     kind: solve
-    needs: [background, basis, assembly]
+    needs: [assembly]
     sweep: {shell: $compared, filter: $filters}
     with: $filter.solve
 
   scan:
     kind: iterate
-    needs: [background, basis, assembly, filter, direct]
+    needs: [filter, direct]
     sweep: {mass_factor: $mass_factors}
     with: {mass_factor: $mass_factor, accept: [stalled, under_resolved, diverged]}
 

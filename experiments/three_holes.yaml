@@ -22,32 +22,26 @@ stages:
     kind: background
     with: {holes: $holes, shell: $shell}
 
-  radius:
-    kind: radius
-    needs: [background]
+  radius: {kind: radius, needs: [background]}
 
   basis:
     kind: basis
-    needs: [background, radius]
+    needs: [radius]
     sweep: {resolution: $resolutions}
     with: {radial: $resolution.0, angular: $resolution.1}
 
-  assembly:
-    kind: assembly
-    needs: [background, basis]
+  assembly: {kind: assembly, needs: [basis]}
 
-  solve:
-    kind: solve
-    needs: [background, basis, assembly]
+  solve: {kind: solve, needs: [assembly]}
 
   refinement:
     kind: iterate
-    needs: [background, basis, assembly, solve]
+    needs: [solve]
     with: {accept: [under_resolved]}
 
   glued:
     kind: iterate
-    needs: [background, basis, assembly, solve]
+    needs: [solve]
     sweep: {resolution: $finest} # joins the axis above, and so picks from it
     with: {maps: [meridian, sphere]}
     expect:
