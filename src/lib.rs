@@ -1,4 +1,4 @@
-//! Corvino's gluing of black-hole initial data to an exactly Schwarzschild exterior, by the spectral
+//! Corvino's gluing of black-hole initial data to an exactly known exterior, by the spectral
 //! method of Daszuta and Frauendiener (Class. Quantum Grav. 36, 185008).
 //!
 //! Start at [`deform`] to solve, and at [`export`] to read a solution file. The experiment harness is
@@ -28,3 +28,13 @@ mod text;
 /// The `harness` program's `main`. It is no part of the library's interface.
 #[doc(hidden)]
 pub use cli::main as program;
+
+/// What the Python package needs besides. It is no part of the library's interface either.
+#[doc(hidden)]
+pub mod embedding {
+    pub use crate::cli::run_with;
+    pub use crate::export::Lapse;
+
+    /// The fingerprint of the numerics.
+    pub const NUMERICS: &str = env!("HARNESS_CODE_NUMERICS");
+}

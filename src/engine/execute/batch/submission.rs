@@ -66,7 +66,7 @@ impl Submission {
         for (job, tasks) in jobs.iter().enumerate() {
             write_atomically(&tasks_file(folder.path(), job), &serde_json::to_vec(tasks)?)?;
         }
-        let program = shell_word(&std::env::current_exe()?.to_string_lossy());
+        let program = program()?;
         let here = shell_word(&folder.path().to_string_lossy());
         let [place, cores, memory] = system.job_words();
         let script =
@@ -83,4 +83,14 @@ impl Submission {
         let names = names_in(&root(store)).into_iter().filter(|name| name.starts_with(PREFIX) && wanted(name));
         names.filter_map(|name| read_json(&root(store).join(&name).join(INDEX)).map(|found| (name, found))).collect()
     }
+}
+
+/// The words that start this program. From the Python package, the process is the interpreter's.
+fn program() -> io::Result<String> {
+    let own = std::env::current_exe()?;
+    let is_own = |python: &String| Path::new(python).canonicalize().ok() == own.canonicalize().ok();
+    Ok(match std::env::var("HARNESS_PYTHON").ok().filter(is_own) {
+        Some(python) => format!("{} -m gluing_harness", shell_word(&python)),
+        None => shell_word(&own.to_string_lossy()),
+    })
 }
