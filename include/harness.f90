@@ -1,0 +1,73 @@
+! The C interface, for Fortran 2003. harness.h documents each function.
+!
+! Compile this file with your program, and link with the library. End a path with c_null_char. Pass an array that
+! you want as c_loc(array), and one that you do not as c_null_ptr. Points have the shape (3, count), and tensors
+! (6, count).
+module harness
+  use, intrinsic :: iso_c_binding, only: c_char, c_double, c_int, c_null_char, c_ptr, c_size_t
+  implicit none
+  private :: c_char, c_double, c_int, c_null_char, c_ptr, c_size_t
+
+  integer(c_int), parameter :: HARNESS_OK = 0, HARNESS_ERROR_ARGUMENT = 1, HARNESS_ERROR_FILE = 2, &
+                               HARNESS_ERROR_POINT = 3, HARNESS_ERROR_INTERNAL = 4
+  integer(c_int), parameter :: HARNESS_LAPSE_ONE = 0, HARNESS_LAPSE_PRECOLLAPSED = 1, &
+                               HARNESS_LAPSE_INVERSE_PSI = 2, HARNESS_LAPSE_STATIC = 3
+
+  type, bind(c) :: harness_error
+    character(kind=c_char) :: message(512) = c_null_char
+  end type
+
+  interface
+    integer(c_int) function harness_open(path, solution, error) bind(c)
+      import
+      character(kind=c_char), intent(in) :: path(*)
+      type(c_ptr), intent(out) :: solution
+      type(harness_error), intent(inout) :: error
+    end function
+
+    integer(c_int) function harness_describe(solution, mass, centre, shell, error) bind(c)
+      import
+      type(c_ptr), value :: solution
+      real(c_double), intent(out) :: mass, centre(3), shell(2)
+      type(harness_error), intent(inout) :: error
+    end function
+
+    integer(c_int) function harness_charges(solution, energy, momentum, spin, error) bind(c)
+      import
+      type(c_ptr), value :: solution
+      real(c_double), intent(out) :: energy, momentum(3), spin(3)
+      type(harness_error), intent(inout) :: error
+    end function
+
+    integer(c_int) function harness_evaluate(solution, count, points, lapse_kind, metric, curvature, lapse, shift, &
+                                             derivatives, error) bind(c)
+      import
+      type(c_ptr), value :: solution
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: points(3, *)
+      integer(c_int), value :: lapse_kind
+      type(c_ptr), value :: metric, curvature, lapse, shift, derivatives
+      type(harness_error), intent(inout) :: error
+    end function
+
+    subroutine harness_close(solution) bind(c)
+      import
+      type(c_ptr), value :: solution
+    end subroutine
+  end interface
+
+contains
+
+  ! The cause of a failure, as a string.
+  function harness_message(error) result(text)
+    type(harness_error), intent(in) :: error
+    character(len=:), allocatable :: text
+    integer :: k
+
+    text = ''
+    do k = 1, size(error%message)
+      if (error%message(k) == c_null_char) exit
+      text = text // error%message(k)
+    end do
+  end function
+end module
