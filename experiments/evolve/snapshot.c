@@ -1,0 +1,40 @@
+/* The evolution code's only output. evolve.py reads it: the time, and then each field on one meridian. */
+
+static void write_meridian(const params_struct *params, const REAL *fields, int field) {
+  const size_t row = params->Nxx_plus_2NGHOSTS0;
+  const size_t rows = params->Nxx_plus_2NGHOSTS1;
+  const REAL *plane = fields + row * rows * ((size_t)field * params->Nxx_plus_2NGHOSTS2 + NGHOSTS);
+
+  for (int j = 0; j < params->Nxx1; j++)
+    fwrite(plane + row * (j + NGHOSTS) + NGHOSTS, sizeof(REAL), params->Nxx0, stdout);
+}
+
+static void snapshot(commondata_struct *commondata, griddata_struct *grid) {
+  /* A whole number of steps between outputs puts every resolution's at the same times. */
+  if (commondata->nn == 0)
+    commondata->dt = commondata->output_every / ceil(commondata->output_every / commondata->dt);
+  if (commondata->nn % lround(commondata->output_every / commondata->dt) != 0)
+    return;
+
+  const params_struct *params = &grid->params;
+  const REAL *evolved = grid->gridfuncs.y_n_gfs;
+  REAL *ricci = grid->gridfuncs.auxevol_gfs;
+  const size_t points = (size_t)params->Nxx_plus_2NGHOSTS0 * params->Nxx_plus_2NGHOSTS1 * params->Nxx_plus_2NGHOSTS2;
+  REAL *derived = malloc(DIAGNOSTICS * points * sizeof(REAL));
+  if (!derived)
+    abort();
+
+  Ricci_eval(params, grid->rfmstruct, evolved, ricci);
+  constraints_eval(commondata, params, grid->rfmstruct, evolved, ricci, derived);
+  psi4(commondata, params, grid->xx, evolved, ricci, derived);
+
+  const int of_derived[] = {DIAG_HAMILTONIANGF, DIAG_MGF, DIAG_PSI4_REGF, DIAG_PSI4_IMGF};
+  const int of_evolved[] = {CFGF,    HDD00GF, HDD01GF, HDD02GF, HDD11GF,
+                            HDD12GF, HDD22GF, ADD02GF, ADD12GF, ADD22GF};
+  fwrite(&commondata->time, sizeof(REAL), 1, stdout);
+  for (size_t k = 0; k < sizeof of_derived / sizeof(int); k++)
+    write_meridian(params, derived, of_derived[k]);
+  for (size_t k = 0; k < sizeof of_evolved / sizeof(int); k++)
+    write_meridian(params, evolved, of_evolved[k]);
+  free(derived);
+}
