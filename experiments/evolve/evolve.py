@@ -1,0 +1,131 @@
+"""Runs the evolution code, and reduces each of its snapshots to functions of the radius, in spheres.parquet.
+
+Usage: evolve.py PROGRAM SOLUTION RESOLUTION DOMAIN DURATION, with the third and the fourth as JSON.
+"""
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import gluing_harness as gh
+import numpy as np
+import pyarrow
+import pyarrow.parquet
+from numpy.typing import NDArray
+from scipy.special import lpmv
+
+Array = NDArray[np.float64]
+
+# In the order of snapshot.c. γ = (δ + h)/W² and K = a/W² + trace, in the orthonormal axes r, ϑ, φ.
+FIELDS = ["H", "M", "real", "imaginary", "W", "h00", "h01", "h02", "h11", "h12", "h22", "a02", "a12", "a22"]
+OUTPUT_EVERY = 0.25
+DEGREES = range(2, 7)
+
+
+@dataclass
+class Grid:
+    radial: int
+    polar: int
+    outer_radius: float
+    stretch: float
+    # The time step over the least spacing. A hole at the origin needs a half.
+    courant: float = 1.0
+
+    def radii(self) -> Array:
+        middles = (np.arange(self.radial) + 0.5) / self.radial
+        return np.asarray(self.outer_radius * np.sinh(middles / self.stretch) / np.sinh(1 / self.stretch))
+
+    def angles(self) -> Array:
+        return (np.arange(self.polar) + 0.5) * np.pi / self.polar
+
+    def weights(self) -> Array:
+        """Fejér's rule, for ∫ f sin ϑ dϑ."""
+        k = np.arange(1, self.polar // 2 + 1)[:, None]
+        return np.asarray(2 / self.polar * (1 - 2 * (np.cos(2 * k * self.angles()) / (4 * k**2 - 1)).sum(axis=0)))
+
+    def analysis(self) -> Array:
+        """Takes values on a meridian to the coefficients of ₋₂Y_l0 ∝ P²_l(cos ϑ), from l = 2."""
+
+        def harmonic(degree: int) -> Array:
+            norm = np.sqrt((2 * degree + 1) / (4 * np.pi * (degree + 2) * (degree + 1) * degree * (degree - 1)))
+            return np.asarray(norm * lpmv(2, degree, np.cos(self.angles())))
+
+        return np.asarray(np.linalg.inv(np.transpose([harmonic(2 + k) for k in range(self.polar)])), dtype=np.float64)
+
+
+def check_symmetry(path: str) -> None:
+    """The code would evolve one meridian of any data, without a word."""
+    points = np.array([[radius, 0, 0.4 * radius] for radius in (0.3, 1.7, 6.1, 23)])
+    turn = np.array([[0.6, -0.8, 0], [0.8, 0.6, 0], [0, 0, 1]])
+    solution = gh.Solution(path)
+    here, there = solution.evaluate(points), solution.evaluate(points @ turn.T)
+    for ours, theirs in [(here.metric, there.metric), (here.curvature, there.curvature)]:
+        if not np.allclose(turn @ ours @ turn.T, theirs, rtol=1e-10, atol=1e-12):
+            sys.exit("this code is axisymmetric: put the holes on the z axis, with momenta and spins along it")
+
+
+def snapshots(program: str, solution: str, grid: Grid, duration: float) -> Iterator[tuple[float, dict[str, Array]]]:
+    settings = {
+        "radial_points": grid.radial,
+        "polar_points": grid.polar,
+        "outer_radius": grid.outer_radius,
+        "stretch": grid.stretch,
+        "output_every": OUTPUT_EVERY,
+        "t_final": duration + 1e-3,
+        "CFL_FACTOR": grid.courant,
+    }
+    Path("bssn.par").write_text("".join(f"{name} = {value}\n" for name, value in settings.items()))
+
+    # The harness runs several evolutions at once, which is quicker than threads on so small a grid.
+    environment = os.environ | {"HARNESS_SOLUTION": solution, "OMP_NUM_THREADS": "1"}
+    with subprocess.Popen([program, "bssn.par"], stdout=subprocess.PIPE, env=environment) as child:
+        assert child.stdout
+        while block := child.stdout.read(8 * (1 + len(FIELDS) * grid.polar * grid.radial)):
+            values = np.frombuffer(block)
+            if not np.isfinite(values).all():
+                child.kill()
+                cure = "add `courant: 0.5` to the resolution, or bring the holes nearer the origin"
+                sys.exit(f"the evolution blew up by t = {values[0]:g}: {cure}")
+            yield (
+                round(float(values[0]), 9),
+                dict(zip(FIELDS, values[1:].reshape(-1, grid.polar, grid.radial), strict=True)),
+            )
+    if child.returncode:
+        sys.exit(f"the evolution code ended with status {child.returncode}")
+
+
+def angular_momentum(grid: Grid, fields: dict[str, Array]) -> Array:
+    """Komar's ∮ Kʳ_φ √γ dϑ dφ / 8π on each sphere."""
+    conformal = np.eye(3) + np.stack(
+        [np.stack([fields[f"h{min(i, j)}{max(i, j)}"] for j in range(3)], axis=-1) for i in range(3)], axis=-1
+    )
+    lowered = np.stack([fields[f"a{i}2"] for i in range(3)], axis=-1)
+    twist = np.linalg.solve(conformal, lowered[..., None])[..., 0, 0] / fields["W"] ** 3
+    return np.asarray(grid.radii() ** 3 * ((grid.weights() * np.sin(grid.angles())) @ twist) / 4)
+
+
+def main(program: str, solution: str, resolution: str, domain: str, duration: str) -> None:
+    grid = Grid(**json.loads(resolution), **json.loads(domain))
+    if grid.polar <= len(DEGREES) or grid.polar % 2:
+        sys.exit(f"`polar` must be even, and more than {len(DEGREES)}")
+    check_symmetry(solution)
+    radii, weights, analysis = grid.radii(), grid.weights(), grid.analysis()
+
+    parts = []
+    for time, fields in snapshots(program, solution, grid, float(duration)):
+        columns = {"t": np.full(grid.radial, time), "r": radii, "J": angular_momentum(grid, fields)}
+        for name in ["H", "M"]:
+            columns[name] = np.sqrt(weights @ fields[name] ** 2 / 2)
+        for name in ["real", "imaginary"]:
+            modes = radii * (analysis @ fields[name])
+            columns |= {f"{name}_{degree}": modes[degree - 2] for degree in DEGREES}
+        parts.append(pyarrow.table(columns))
+    pyarrow.parquet.write_table(pyarrow.concat_tables(parts).combine_chunks(), "spheres.parquet")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
