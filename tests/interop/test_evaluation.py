@@ -103,7 +103,7 @@ def test_the_ctypes_example_and_the_error_codes(project, solution, evaluate):
 def test_the_documented_export_interpolates_to_a_metric(harness, project, folder):
     """Cubic Hermite, as ReadInterpolate does by default, halfway between the points of the finest level."""
     harness("init", "--output", "binary.yaml")
-    harness("run", "binary.yaml", "--set", "radial=64", "--set", "angular=10", "--reports", "binary")
+    harness("run", "binary.yaml", "--set", "shell=[15, 60]", "--set", "angular=12", "--reports", "binary")
     [line] = [line for line in (project / "docs/evolution.md").open() if line.startswith("harness export")]
     arguments = line.replace("reports/", "binary/").split()[1:]
 
@@ -121,3 +121,6 @@ def test_the_documented_export_interpolates_to_a_metric(harness, project, folder
     bare, warning = least(*arguments[: arguments.index("--fill")])
     assert bare < 0
     assert "warning: " in warning
+
+    coarse = [word.replace("80,80,80", "24") for word in arguments]
+    assert "its waves need" in harness(*coarse, "--output", "x/coarse.h5").stderr
