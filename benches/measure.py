@@ -32,6 +32,12 @@ def cost(command: str, folder: Path = PROJECT, threads: int = 1) -> Cost:
     return Cost(seconds, user + system, kibibytes / 1024, done.stdout)
 
 
+def bench_binary(project: Path) -> Path:
+    """The latest build of numerics.rs, as a path from the project's root."""
+    binaries = [path for path in (project / "target/release/deps").glob("numerics-*") if not path.suffix]
+    return max(binaries, key=lambda path: path.stat().st_mtime).relative_to(PROJECT)
+
+
 def heading() -> None:
     print("\n| Work | Measured | Figure | Aim | Met |\n|---|---|---|---|---|")
 

@@ -10,11 +10,10 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import ducc0
 import numpy as np
-from measure import PROJECT, cost, heading, row
+from measure import PROJECT, bench_binary, cost, heading, row
 
 BATCH = 128
-BINARIES = [path for path in (PROJECT / "target/release/deps").glob("numerics-*") if not path.suffix]
-BINARY = max(BINARIES, key=lambda path: path.stat().st_mtime).relative_to(PROJECT)
+BINARY = bench_binary(PROJECT)
 
 
 def ours(arguments: str, threads: int = 1) -> dict[str, float]:
@@ -98,18 +97,8 @@ def solves() -> None:
     simd, scalar = general["kernel_rate"] / 1e6, plain["kernel_rate"] / 1e6
     row("Geometry kernel: SIMD / scalar", f"{simd:.2f} / {scalar:.2f} points per µs", simd / scalar, 3)
 
-    large, product = ours("general 128 32 1"), ours("product 6000")
+    large = ours("general 128 32 1")
     row("General solve at (128, 32): peak memory", f"MiB, in {large['seconds']:.0f} s", large["mebibytes"], most=4096)
-    for size, run in [("(64, 16)", general), ("(128, 32)", large)]:
-        measured = f"{run['product_rate'] / 1e9:.1f} / {product['rate'] / 1e9:.1f} Gflop/s"
-        row(f"Products in a general solve at {size} / dense rate", measured, run["product_rate"] / product["rate"], 0.5)
-    million = ours("evaluate")["seconds"]
-    row(
-        "A million points / a product of order 6000",
-        f"{million:.1f} / {product['seconds']:.1f} s",
-        million / product["seconds"],
-        most=1,
-    )
 
 
 if __name__ == "__main__":

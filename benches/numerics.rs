@@ -1,11 +1,9 @@
 //! One measurement of the library, named by the arguments, as JSON. `benches/run` turns them into ratios.
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, Par};
 use harness::deform::{Discretisation, Iteration, Method, Polynomials, Problem, Solver, Target, Verdict, solve};
 use harness::geometry::{Background, Exterior, Gluing, Hole, Interior, Shell, Weight};
 use harness::spectral::{Instructions, Modes, SphereGrid, SpinTransform};
-use harness::stopwatch::{KERNEL, PRODUCTS};
+use harness::stopwatch::KERNEL;
 use serde_json::{Value, json};
 use std::hint::black_box;
 use std::time::Instant;
@@ -62,21 +60,14 @@ fn glue(general: bool, radial: usize, angular: usize, instructions: Instructions
     basis.instructions = instructions;
     let (seconds, outcome) = best(repeats, || solve(&problem, basis, Solver::Exterior, Iteration::default()));
     let outcome = outcome?;
-    let (flops, in_products) = PRODUCTS.take();
+
     let (points, in_kernel) = KERNEL.take();
     assert_eq!(outcome.verdict, Verdict::Converged);
     let (rings, azimuths) =
         SphereGrid::new(if general { Modes::full(angular) } else { Modes::axial(angular) }, 1).shape();
     Ok(
-        json!({"seconds": seconds, "points": (2 * radial + 4) * rings * azimuths, "product_rate": flops / in_products, "kernel_rate": points / in_kernel}),
+        json!({"seconds": seconds, "points": (2 * radial + 4) * rings * azimuths, "residual": outcome.residual, "kernel_rate": points / in_kernel}),
     )
-}
-
-fn dense_product(order: usize) -> Value {
-    let a = Mat::from_fn(order, order, |i, j| ((i + 3 * j) as f64).sin());
-    let mut c = Mat::<f64>::zeros(order, order);
-    let (seconds, ()) = best(2, || matmul(c.as_mut(), Accum::Replace, &a, &a, 1.0, Par::Seq));
-    json!({"seconds": seconds, "rate": 2.0 * (order as f64).powi(3) / seconds})
 }
 
 fn evaluate() -> Fallible<Value> {
@@ -104,7 +95,7 @@ fn main() -> Fallible<()> {
             let instructions = if path == "scalar" { Instructions::Scalar } else { Instructions::Simd };
             glue(path != "axial", radial.parse()?, angular.parse()?, instructions, repeats.parse()?)?
         }
-        ["product", order] => dense_product(order.parse()?),
+
         ["evaluate"] => evaluate()?,
         _ => json!("run benches/run"),
     };

@@ -20,7 +20,9 @@ TARGETS = {
 }
 
 
-def ours(folder: Path, holes: list[dict[str, object]], tolerance: float = 1e-10, repeats: int = 5) -> tuple[Cost, float]:
+def ours(
+    folder: Path, holes: list[dict[str, object]], tolerance: float = 1e-10, repeats: int = 5
+) -> tuple[Cost, float]:
     """The quickest whole process, from an empty cache, and its energy."""
     settings = f"--set holes={json.dumps(holes, separators=(',', ':'))} --set tolerance={tolerance}"
     runs = []
@@ -57,14 +59,22 @@ def evaluation(folder: Path) -> dict[str, float]:
     poles = sum(QC0.plus[0] / 2 / np.linalg.norm(points - [x, 0, 0], axis=1) for x in (QC0.b, -QC0.b))
     psi = np.load(folder / "g.npy")[:, 3] ** 0.25
     gaps = np.abs(1 + poles + np.fromfile(folder / "u.bin") - psi) / psi
-    row("ψ at those points: the largest relative difference", f"the median is {np.median(gaps):.0e}", gaps.max(), most=1e-6)
+    row(
+        "ψ at those points: the largest relative difference",
+        f"the median is {np.median(gaps):.0e}",
+        gaps.max(),
+        most=1e-6,
+    )
     return theirs
 
 
 def convergence(folder: Path, usual: dict[str, float]) -> None:
     _, exact = ours(folder, QC0.holes(), 1e-12, repeats=1)
     mine = [ours(folder, QC0.holes(), 10.0**-digits) for digits in range(4, 12)]
-    theirs = [*(peer.solve(folder, QC0, size) for size in [(10, 10, 8), (14, 14, 8), (18, 18, 12), (24, 24, 12)]), usual]
+    theirs = [
+        *(peer.solve(folder, QC0, size) for size in [(10, 10, 8), (14, 14, 8), (18, 18, 12), (24, 24, 12)]),
+        usual,
+    ]
     plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "harness"})
     _, axes = plt.subplots(figsize=(6, 3.4), layout="constrained")
     axes.loglog([run.seconds for run, _ in mine], [abs(energy - exact) for _, energy in mine], "o-", label="harness")
@@ -92,7 +102,12 @@ def ring(count: int) -> list[dict[str, object]]:
 
 def many(folder: Path) -> None:
     five, ten = (ours(folder, ring(count), 1e-8, repeats=1)[0] for count in (5, 10))
-    row("Ten holes to 1e-8 / five: time", f"{ten.seconds:.1f} / {five.seconds:.1f} s", ten.seconds / five.seconds, most=4.5)
+    row(
+        "Ten holes to 1e-8 / five: time",
+        f"{ten.seconds:.1f} / {five.seconds:.1f} s",
+        ten.seconds / five.seconds,
+        most=4.5,
+    )
     row("Their memory", f"{ten.mebibytes:.0f} / {five.mebibytes:.0f} MiB", ten.mebibytes / five.mebibytes, most=2)
 
 

@@ -3,8 +3,6 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
-/// Matrix products, counted in floating-point operations.
-pub static PRODUCTS: Stopwatch = Stopwatch([const { AtomicU64::new(0) }; 2]);
 /// The geometry kernel, counted in points.
 pub static KERNEL: Stopwatch = Stopwatch([const { AtomicU64::new(0) }; 2]);
 

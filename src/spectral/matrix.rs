@@ -5,8 +5,6 @@ use faer::{Accum, Mat, MatMut, MatRef, Par};
 
 /// out ← a b
 pub fn multiply(out: MatMut<f64>, a: MatRef<f64>, b: MatRef<f64>) {
-    #[cfg(feature = "bench")]
-    let _timer = crate::stopwatch::PRODUCTS.start(2 * a.nrows() * a.ncols() * b.ncols());
     matmul(out, Accum::Replace, a, b, 1.0, Par::Seq);
 }
 

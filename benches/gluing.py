@@ -1,0 +1,97 @@
+"""Gluing beside the release f23bfa9, with spin beside without, and evaluation from Python beside C.
+
+The release is built under target/. One thread runs.
+"""
+
+import ctypes
+import json
+import shutil
+import subprocess
+import tempfile
+import timeit
+from pathlib import Path
+
+import gluing_harness as gh
+import numpy as np
+import two_punctures as peer
+from gluing_harness.library import LIBRARY_DIR
+from measure import PROJECT, Cost, bench_binary, cost, heading, row
+
+RELEASE = "f23bfa9"
+OLD = PROJECT / "target" / RELEASE
+
+
+def build_release() -> None:
+    if not OLD.exists():
+        OLD.mkdir()
+        subprocess.run(f"git archive {RELEASE} | tar -x -C target/{RELEASE}", shell=True, cwd=PROJECT, check=True)
+        command = "cargo build --release --locked --features bench --bench numerics --target-dir target"
+        subprocess.run(command.split(), cwd=OLD, check=True)
+
+
+def against_release(work: str, arguments: str, aim: float) -> None:
+    binaries = [bench_binary(OLD), bench_binary(PROJECT)]
+    rounds = [[json.loads(cost(f"{binary} {arguments}").output)["seconds"] for binary in binaries] for _ in range(2)]
+    old, new = np.min(rounds, axis=0)
+    row(f"{work}: {RELEASE} / now", f"{old:.2f} / {new:.2f} s", old / new, aim)
+
+
+def glue(folder: Path, holes: list[dict[str, object]]) -> Cost:
+    """The whole process, from an empty cache."""
+    settings = f"--set holes={json.dumps(holes, separators=(',', ':'))} --set shell=[10,20]"
+    runs = []
+    for _ in range(2):
+        shutil.rmtree(folder / "cache", ignore_errors=True)
+        runs.append(
+            cost(f"harness run experiments/glue.yaml --jobs 1 {settings} --set radial=64 --set angular=14", folder)
+        )
+    return min(runs, key=lambda run: run.seconds)
+
+
+def with_spin(folder: Path) -> None:
+    cost("harness init", folder)
+    holes = peer.QC0.holes()
+    still = glue(folder, [{"mass": hole["mass"], "position": hole["position"]} for hole in holes])
+    moving = glue(folder, holes)
+    for name, unit, ours, plain in [
+        ("time", "s", moving.seconds, still.seconds),
+        ("memory", "MiB", moving.mebibytes, still.mebibytes),
+    ]:
+        row(f"`qc0` glued / its holes at rest: {name}", f"{ours:.3g} / {plain:.3g} {unit}", ours / plain, most=3)
+
+    peer.build(folder)
+    theirs = peer.solve(folder, peer.QC0)["seconds"]
+    row("TwoPunctures' `qc0` / ours, glued too", f"{theirs:.1f} / {moving.seconds:.2f} s", theirs / moving.seconds, 10)
+
+
+def from_python(folder: Path) -> None:
+    holes: list[dict[str, object]] = [{"mass": 2, "position": [0, 0, z]} for z in (2, -2)]
+    solution = gh.glue(holes, [25, 45], cache=folder / "cache", progress=False)
+    solution.save(folder / "s.parquet")
+    points = np.random.default_rng(0).uniform(-45, 45, (1_000_000, 3))
+
+    library = ctypes.CDLL(str(next(LIBRARY_DIR.glob("libharness.*"))))
+    handle = ctypes.c_void_p()
+    assert library.harness_open(bytes(folder / "s.parquet"), ctypes.byref(handle), None) == 0
+
+    def by_c() -> None:
+        outputs = [np.empty((len(points), width)) for width in (6, 6, 1, 3)]
+        first, *rest = (ctypes.c_void_p(array.ctypes.data) for array in [points, *outputs])
+        assert library.harness_evaluate(handle, ctypes.c_size_t(len(points)), first, 1, *rest, None, None) == 0
+
+    rounds = [
+        [timeit.timeit(work, number=1) for work in (lambda: solution.evaluate(points, threads=1), by_c)]
+        for _ in range(7)
+    ]
+    python, c = np.min(rounds, axis=0)
+    row("A million points: Python / C", f"{python:.2f} / {c:.2f} s", python / c, most=1.2)
+
+
+if __name__ == "__main__":
+    build_release()
+    heading()
+    against_release("General solve at (128, 32)", "general 128 32 1", 2)
+    against_release("A million points in the shell", "evaluate", 3)
+    with tempfile.TemporaryDirectory() as name:
+        with_spin(Path(name))
+        from_python(Path(name))
