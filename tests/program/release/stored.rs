@@ -13,7 +13,8 @@ fn with_fixture(name: &str, copy: &str) -> Sandbox {
 /// The values beside a solution are what the release's `eval` printed.
 fn evaluates_as_it_did(solution: &Path) {
     let values = solution.with_extension("csv");
-    let found = Sandbox::new().run(&format!("eval '{}' --points '{}'", solution.display(), values.display()));
+    let flags = if std::fs::read_to_string(&values).unwrap().contains("kxx") { "--adm" } else { "" };
+    let found = Sandbox::new().run(&format!("eval '{}' --points '{}' {flags}", solution.display(), values.display()));
     let found = found.ok().rows().concat();
     let stored = std::fs::read_to_string(values).unwrap();
     let stored: Vec<f64> =
@@ -33,6 +34,21 @@ fn solutions_of_format_1() {
     let solution = harness::export::read_solution(sandbox.path("s.parquet")).unwrap();
     harness::export::write_solution(sandbox.path("t.parquet"), &solution).unwrap();
     assert_eq!(harness::export::read_solution(sandbox.path("t.parquet")).unwrap().exterior(), solution.exterior());
+}
+
+#[test]
+fn solutions_of_format_2() {
+    for kind in ["unglued", "glued"] {
+        evaluates_as_it_did(&project(&format!("tests/fixtures/solution-v2-{kind}.parquet")));
+    }
+}
+
+#[test]
+fn archive_of_format_2() {
+    let sandbox = with_fixture("archive-v2.zip", "a.zip");
+    sandbox.run("verify a.zip --recompute --allow-commands").ok();
+    sandbox.run("restore a.zip").ok();
+    assert!(sandbox.path("a/reports/forms/make/n=1.10/out/link").is_symlink());
 }
 
 #[test]

@@ -26,7 +26,8 @@ fn a_failure_that_is_passed_over_warns_each_time_and_fails_when_strict() {
 
 #[test]
 fn failures_that_a_script_handles_are_its_own_affair() {
-    let script = "false || true\nif false; then :; fi\nyes | head -n 1 > out\nsleep 9 & sleep 0.3; kill $!\necho {a,b} >> out";
+    let script =
+        "false || true\nif false; then :; fi\nyes | head -n 1 > out\nsleep 9 & sleep 0.3; kill $!\necho {a,b} >> out";
     let sandbox = running(script);
     sandbox.run("run e.yaml").ok().unwarned();
     let by_sh = finish(sandbox.shell("echo y; echo {a,b}")).out;
