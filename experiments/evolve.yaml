@@ -126,7 +126,7 @@ stages:
       run: '"${HARNESS_PYTHON:-python3}" evolve/analyse.py radiation "$radii"'
       outputs: [results.json, bursts.parquet, ringdowns.parquet]
     expect:
-      # Schwarzschild's fundamental mode, from Leaver, Proc. R. Soc. Lond. A 402 (1985) 285.
+      # Schwarzschild's fundamental mode of l = 2, as Leaver's continued fraction gives it.
       frequency: {value: 0.37367, relative: 0.02, when: *shipped}
       damping: {value: 0.08896, relative: 0.1, when: *shipped}
       share: {value: 0.5, tolerance: 0.05, when: *shipped}

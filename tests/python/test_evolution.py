@@ -35,4 +35,4 @@ def test_without_the_package_the_message_says_how_to_install_it(shell, project):
     command = [project / "target/release/harness", "run", "experiments/evolve.yaml"]
     done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
     assert done.returncode == 2
-    assert done.stderr.count("pip install '.[evolve]'") >= 1
+    assert "needs the Python package with NRPy: pip install '.[evolve]'" in done.stderr

@@ -91,10 +91,10 @@ impl Source {
                 (Base { name: path.display().to_string(), text }, identity(&path))
             } else {
                 let unknown = text::unknown("shipped experiment", name, shipped.iter().map(|known| known.name));
-                let found = shipped.iter().find(|known| known.name == name);
+                let found = shipped.iter().find(|known| known.name.eq_ignore_ascii_case(name));
                 let found =
                     found.ok_or_else(|| refusal(format!("{unknown}. For a file of your own, write ./{name}.yaml")))?;
-                (Base { name: format!("<shipped {name}.yaml>"), text: found.text.into() }, name.into())
+                (Base { name: format!("<shipped {}.yaml>", found.name), text: found.text.into() }, found.name.into())
             };
 
             if visited.contains(&path) || self.bases.len() == MAX_BASES {
