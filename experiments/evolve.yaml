@@ -145,7 +145,7 @@ stages:
   glued_spinning: &spinning
     <<: *evolution
     needs: [build, kerr]
-    sweep: {resolution: [{radial: 288, polar: 8, courant: 0.5}], duration: [25]}
+    sweep: {resolution: [{radial: 384, polar: 8, courant: 0.5}], duration: [25]}
 
   unglued_spinning: {<<: *spinning, needs: [build, spinning]}
 
@@ -167,7 +167,8 @@ stages:
           order: 6
           domain: {outer_radius: 100, stretch: 0.25}
           radii: [20, 25, 30]
-      glued_early: {below: 1e-7, when: *shipped_spin}
+      glued_early: {below: 1e-8, when: *shipped_spin}
+      unglued_early: {above: 1e-7, when: *shipped_spin}
 
   # The report.
   pictures:
