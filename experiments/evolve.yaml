@@ -145,7 +145,8 @@ stages:
   glued_spinning: &spinning
     <<: *evolution
     needs: [build, kerr]
-    sweep: {resolution: [{radial: 384, polar: 8, courant: 0.5}], duration: [25]}
+    # The drift of J is set by the points in ϑ: eight leave 1e-3.
+    sweep: {resolution: [{radial: 288, polar: 12, courant: 0.5}], duration: [25]}
 
   unglued_spinning: {<<: *spinning, needs: [build, spinning]}
 
