@@ -56,6 +56,9 @@ fn collection_spares_live_runs_and_strangers_and_a_dead_run_blocks_nobody() {
 
 #[test]
 fn a_hang_up_stops_the_children_except_under_nohup() {
+    // The tests may be under nohup themselves. An ignored signal is inherited, and a handled one is not.
+    signal_hook::flag::register(signal_hook::consts::SIGHUP, Default::default()).unwrap();
+
     for (start, code) in [("exec", 130), ("trap '' HUP; exec", 0)] {
         let sandbox = Sandbox::with(GATED);
         let run = sandbox.shell(&format!("{start} \"$HARNESS\" run e.yaml"));
