@@ -31,7 +31,7 @@ pub fn write(area: &Area, text: &str, size: i32, (x, y): (i32, i32), alignment: 
     Ok(area.draw_text(&printable(text), &font(size).pos(Pos::new(alignment, VPos::Center)), (x * UNIT, y * UNIT))?)
 }
 
-/// The plot's top and bottom, and its left edge, in pixels.
+/// The plot's top and bottom, and its usual left edge, in pixels.
 pub const TOP: i32 = 28;
 
 pub const BOTTOM: i32 = PANEL_HEIGHT - 46;
@@ -46,22 +46,20 @@ pub fn framed(
     right: i32,
     fill: impl FnOnce(&mut Chart) -> Drawn,
 ) -> Drawn {
-    let title = panel.title.as_deref().or(panel.z.as_deref()).unwrap_or("");
-    write(
-        area,
-        title,
-        (640 / title.chars().count().max(1) as i32).clamp(8, 13),
-        ((LEFT + PANEL_WIDTH - right) / 2, 13),
-        HPos::Center,
-    )?;
+    // Wide tick labels narrow the plot, so that they keep clear of the axis's name.
+    let widest = y.ticks(8).into_iter().map(|tick| y.label(tick).chars().count()).max().unwrap_or(0) as i32;
+    let labels = (30 + 6 * widest).max(23 + 7 * widest);
+    let left = LEFT.max(labels + 2);
 
-    let widest = y.ticks(8).into_iter().map(|tick| y.label(tick).chars().count()).max().unwrap_or(0);
-    let labels = (30 + 6 * widest as i32).min(LEFT - 2);
+    let title = panel.title.as_deref().or(panel.z.as_deref()).unwrap_or("");
+    let size = (640 / title.chars().count().max(1) as i32).clamp(8, 13);
+    write(area, title, size, ((left + PANEL_WIDTH - right) / 2, 13), HPos::Center)?;
+
     let mut builder = ChartBuilder::on(area);
     builder
         .margin_top(TOP * UNIT)
         .margin_right(right * UNIT)
-        .margin_left((LEFT - labels) * UNIT)
+        .margin_left((left - labels) * UNIT)
         .margin_bottom(4 * UNIT);
 
     let mut chart = builder
