@@ -63,6 +63,13 @@ fn declares_files(root: &Node) -> bool {
         .any(|(_, _, stage)| stage.field("with").get("files").is_some_and(|files| files.place.file > 0))
 }
 
+fn shipped_hint(path: &Path, shipped: &[Shipped]) -> String {
+    match shipped.iter().find(|known| path.file_stem().is_some_and(|stem| stem == known.name)) {
+        Some(known) => format!(". For the shipped experiment, write `extends: {}`", known.name),
+        None => String::new(),
+    }
+}
+
 impl Source {
     /// Reads the chain of `extends`. A name with no `/` and no ending is that of a shipped experiment.
     pub fn with_bases(mut self, shipped: &[Shipped]) -> Result<Self, Error> {
@@ -83,7 +90,8 @@ impl Source {
 
             let (base, path) = if name.contains(['/', '.']) {
                 let path = nearest.parent().unwrap_or(Path::new("")).join(name).components().collect::<PathBuf>();
-                let text = Self::read(&path, &[]).map_err(|error| refusal(format!("cannot extend {error}")))?.text;
+                let unreadable = |error| refusal(format!("cannot extend {error}{}", shipped_hint(&path, shipped)));
+                let text = Self::read(&path, &[]).map_err(unreadable)?.text;
                 if identity(&path).parent() != visited[0].parent() {
                     elsewhere = Some(node.place);
                 }

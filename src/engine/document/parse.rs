@@ -2,7 +2,7 @@
 
 use super::node::{MAX_DEPTH, Node, Shape, too_deep};
 use super::place::{Dialect, Flaw, Place};
-use saphyr_parser::{Event, Marker, Parser, ScalarStyle, Tag};
+use saphyr_parser::{Event, Marker, Parser, ScalarStyle, ScanError, Tag};
 use std::collections::{HashMap, HashSet};
 
 /// A mapping from alternating keys and values. Its own keys win over those that `<<` merges in.
@@ -64,23 +64,27 @@ pub fn parse_at(text: &str, place: Place) -> Result<Node, Flaw> {
     parse_with(text, &|_| Place { overridden: true, ..place })
 }
 
+/// Names the two usual causes, which the parser's own words do not.
+fn syntax_flaw(text: &str, error: &ScanError, here: Place) -> Flaw {
+    let text_of = |line: usize| text.lines().nth(line.saturating_sub(1)).unwrap_or("");
+    let is_tabbed = |line: &usize| text_of(*line).trim_start_matches(' ').starts_with('\t');
+    if let Some(line) = (here.line..=here.line + 1).find(is_tabbed).filter(|_| !here.overridden) {
+        return Place { line, column: 1, ..here }.flaw("this line is indented with a tab: YAML needs spaces");
+    }
+
+    let before: String = text_of(error.marker().line()).chars().take(error.marker().col() + 1).collect();
+    if before.ends_with("${") {
+        return here.flaw("not valid YAML: inside [ ] or { }, a value with ${…} needs quotes, as in [1, '${2 * x}']");
+    }
+    here.flaw(format!("not valid YAML: {}", error.info()))
+}
+
 fn parse_with(text: &str, place: &dyn Fn(&Marker) -> Place) -> Result<Node, Flaw> {
     let mut open = Vec::<(Vec<Node>, usize, Place)>::new();
     let mut anchors = HashMap::<usize, Node>::new();
     let mut root = None::<Node>;
     for event in Parser::new_from_str(text) {
-        let (event, span) = event.map_err(|error| {
-            let here = place(error.marker());
-            let tabbed = |line: &usize| {
-                text.lines().nth(line - 1).is_some_and(|line| line.trim_start_matches(' ').starts_with('\t'))
-            };
-            match (here.line..=here.line + 1).find(tabbed) {
-                Some(line) if !here.overridden => {
-                    Place { line, column: 1, ..here }.flaw("this line is indented with a tab: YAML needs spaces")
-                }
-                _ => here.flaw(format!("not valid YAML: {}", error.info())),
-            }
-        })?;
+        let (event, span) = event.map_err(|error| syntax_flaw(text, &error, place(error.marker())))?;
         let here = place(&span.start);
         if let Event::Scalar(.., tag) | Event::SequenceStart(_, tag) | Event::MappingStart(_, tag) = &event {
             check_tag(tag.as_deref(), here)?;

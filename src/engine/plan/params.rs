@@ -18,6 +18,11 @@ const MAX_CHAIN: usize = 64;
 pub fn assignment(flag: &str, assignment: &str, declared: &Node) -> Result<(String, Node), Flaw> {
     let unplaced = |cause: String| Flaw { place: None, cause: format!("{flag} {assignment}: {cause}") };
     let (path, value) = assignment.split_once('=').ok_or_else(|| unplaced("expected NAME=YAML".into()))?;
+    if path.contains('[') {
+        let dotted = path.replace('[', ".").replace(']', "");
+        return Err(unplaced(format!("the parts of a parameter are joined by dots, as in {dotted}")));
+    }
+
     let name = path.trim().split('.').next().unwrap_or(path);
     let unknown = || unplaced(text::unknown("parameter", name, declared.entries().map(|(known, ..)| known)));
     let (_, _, old) = declared.entries().find(|(known, ..)| *known == name).ok_or_else(unknown)?;

@@ -35,12 +35,22 @@ fn refusal(source: &Source, Mistakes(mut flaws): Mistakes, warnings: &[Warning],
     Error::Input(errors.chain(warnings).collect::<Vec<_>>().join("\n").replacen("error: ", "", 1))
 }
 
+/// A parameter of a base is easily written beside `extends`, a level too high.
+fn read_experiment(root: &Node) -> Result<Experiment, Flaw> {
+    root.parse().map_err(|flaw: Flaw| match root.entries().find(|(_, key, _)| flaw.place == Some(key.place)) {
+        Some((name, key, _)) if root.field("params").entries().any(|(known, ..)| known == name) => {
+            key.place.flaw(format!("`{name}` is a parameter: put it under `params`"))
+        }
+        _ => flaw,
+    })
+}
+
 impl Plan {
     pub fn new(source: Source, language: &Language, shelf: &Shelf) -> Result<Self, Error> {
         let root = source.root().and_then(|root| overridden(&root, &source, language.arithmetic));
         let root = root.map_err(|flaw| source.error(flaw))?;
         let mut mistakes = Mistakes::default();
-        let Some((document, experiment)) = mistakes.reading(&root, Node::parse::<Experiment>) else {
+        let Some((document, experiment)) = mistakes.reading(&root, read_experiment) else {
             return Err(refusal(&source, mistakes, &[], false));
         };
 

@@ -51,6 +51,10 @@ fn mistakes_of_extends_name_their_file() {
         ("extends: ./e.yaml\nstages: {t: null}", "cannot remove an unknown stage `t`"),
         ("extends: glue\nstages: {solve: null}", "<shipped glue.yaml>"),
         ("extends: python_fit", "harness init NAME"),
+        ("extends: punctures.yaml", "write `extends: punctures`"),
+        ("extends: glue\nshell: [20, 50]", "a.yaml:3:1: `shell` is a parameter"),
+        ("extends: glue\nparams:\n  shell: [20, ${2 * 20}]", "needs quotes"),
+        ("extends: glue\nparams: {radial: ${2 * 20}}", "needs quotes"),
     ] {
         sandbox.write("a.yaml", format!("name: a\n{text}"));
         sandbox.run("check a.yaml").exits(2).says(cause);
@@ -80,6 +84,7 @@ fn a_part_is_set_through_lists_mappings_and_references() {
         ("value.2.mass=1", "the list has 2"),
         ("value.0.mas=1", "did you mean `mass`"),
         ("other.mass.x=1", "a single value"),
+        ("value[0].mass=1", "as in value.0.mass"),
     ] {
         sandbox.run(&format!("check e.yaml --set {flag}")).exits(2).says(cause);
     }
