@@ -25,7 +25,7 @@ def test_the_short_evolution_holds_and_only_what_changed_runs_again(shell):
     assert ran(shell, "")[1] == {"pictures"}
     assert not ran(shell, "--set shell=[4,16] --only glued")[1] & {"generate", "build", "unglued"}
 
-    tilted = "--set holes.0.position=[0.2,0,0.2] --set radial=64 --only glued"
+    tilted = "--set holes.0.position=[0.2,0,0.2] --only glued"
     assert "this code is axisymmetric" in shell(f"! harness run experiments/evolve_short.yaml {tilted}").stderr
 
 
