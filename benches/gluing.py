@@ -25,6 +25,8 @@ def build_release() -> None:
     if not OLD.exists():
         OLD.mkdir()
         subprocess.run(f"git archive {RELEASE} | tar -x -C target/{RELEASE}", shell=True, cwd=PROJECT, check=True)
+        with (OLD / "Cargo.toml").open("a") as manifest:
+            manifest.write("\n[workspace]\n")  # Or cargo would take it for a member of ours.
         command = "cargo build --release --locked --features bench --bench numerics --target-dir target"
         subprocess.run(command.split(), cwd=OLD, check=True)
 
