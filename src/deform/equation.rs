@@ -7,7 +7,7 @@ use super::{Problem, Target};
 use crate::geometry::Function;
 use crate::spectral::matrix::largest;
 use crate::spectral::sphere_jets::SphereJets;
-use crate::spectral::{LANES, Lanes};
+use crate::spectral::{LANES, Lanes, array};
 
 /// R[ḡ + h] = target, on one grid.
 pub struct Equation<'a> {
@@ -69,7 +69,7 @@ fn vector_moments(grid: &Grid, sphere: &SphereJets<4>, group: usize, output: &[[
                     1 => [0.0, rho * x[lane], rho * y[lane], 0.0],
                     _ => [0.0, rho * y[lane], -rho * x[lane], 0.0],
                 };
-                sphere.set_dual(&mut fields, point, lane, &dual.map(|m| m * volume[lane]));
+                sphere.set_dual(&mut fields, point, lane, &array!(0.0, |k| dual[k] * volume[lane]));
             }
         }
         sphere.analyse(&mut fields)

@@ -7,7 +7,7 @@ use super::pointwise::{deform, deform_any};
 use super::shell_series::ShellSeries;
 use super::tabulated::{Cuts, Tabulated};
 use crate::geometry::{Background, Chart, Gluing, Kerr, Shell, Symmetric};
-use crate::spectral::{Instructions, Jet, LANES, Lanes, OnLanes};
+use crate::spectral::{Instructions, Jet, LANES, Lanes, OnLanes, array, triple};
 use nalgebra::Vector3;
 
 /// What the data of moving holes hold besides u.
@@ -109,7 +109,7 @@ impl Glued {
             }
         }
 
-        in_shell.sort_unstable();
+        in_shell.sort_unstable_by_key(|member| member.0);
         for members in in_shell.chunk_by(|a, b| a.0 == b.0) {
             let indices: Vec<usize> = members.iter().map(|member| member.1).collect();
             instructions.dispatch(InShell::<N, M> {
@@ -125,10 +125,10 @@ impl Glued {
 
 /// The chart at one register of points. The last is repeated to fill it.
 fn chart_at<T: Lanes, const N: usize>(zero: T, points: &[[f64; 3]], indices: &[usize]) -> Chart<T, N> {
-    let coordinate = |axis: usize| -> [f64; LANES] {
-        std::array::from_fn(|lane| points[indices[lane.min(indices.len() - 1)]][axis])
-    };
-    Chart::at([0, 1, 2].map(|axis| zero.load(&coordinate(axis))))
+    Chart::at(triple!(|axis| {
+        let coordinates: [f64; LANES] = array!(0.0, |lane| points[indices[lane.min(indices.len() - 1)]][axis]);
+        zero.load(&coordinates)
+    }))
 }
 
 fn store<T: Lanes, const M: usize>(
@@ -140,7 +140,7 @@ fn store<T: Lanes, const M: usize>(
     for (lane, &index) in indices.iter().enumerate() {
         metrics[index] = unpack(deviation, lane);
         if let Some(curvature) = curvature {
-            metrics[index].curvature = curvature.0.each_ref().map(|k| k.value().lane(lane) + 0.0);
+            metrics[index].curvature = array!(0.0, |c| curvature.0[c].value().lane(lane) + 0.0);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::geometry::Symmetric;
 use crate::punctures::Punctures;
-use crate::spectral::{Instructions, Jet, Lanes};
+use crate::spectral::{Instructions, Jet, Lanes, array};
 
 /// The physical metric at a point, in Cartesian components ordered xx, xy, xz, yy, yz, zz.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -17,13 +17,15 @@ pub struct Metric {
 }
 
 /// One lane of g − δ, as a metric.
+#[inline(always)]
 pub fn unpack<T: Lanes, const M: usize>(deviation: &Symmetric<Jet<T, M>>, lane: usize) -> Metric {
-    let term = |k: usize| deviation.0.each_ref().map(|jet| jet.0.get(k).map_or(0.0, |term| term.lane(lane) + 0.0));
-    Metric {
-        components: Symmetric(term(0)).plus_flat().0,
-        derivatives: [term(1), term(2), term(3)],
-        curvature: [0.0; 6],
+    let mut terms = [[0.0; 6]; 4];
+    for (k, term) in terms.iter_mut().enumerate().take(M) {
+        *term = array!(0.0, |c| deviation.0[c].0[k].lane(lane) + 0.0);
     }
+
+    let [value, derivatives @ ..] = terms;
+    Metric { components: Symmetric(value).plus_flat().0, derivatives, curvature: [0.0; 6] }
 }
 
 /// The data of punctures, unglued.

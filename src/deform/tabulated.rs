@@ -1,7 +1,7 @@
 //! A series on the shell made quick to evaluate, with its first three radial derivatives.
 //!
 //! The shell is cut into panels, and on each a short polynomial stands for every mode. A panel is made when a point
-//! first falls on it, and keeps only the l that rise above round-off there.
+//! first falls on it, and keeps only the l and the terms that rise above round-off there.
 
 use super::shell_series::ShellSeries;
 use crate::geometry::Shell;
@@ -12,6 +12,8 @@ use std::sync::OnceLock;
 
 /// With a panel for each term of the series, even the last term is kept to 1e-10 of itself.
 const TERMS: usize = 12;
+/// Terms are kept or dropped in runs of this many, which unroll.
+const RUN: usize = 4;
 const ORDERS: usize = 4;
 /// A change in g or in ρK that cannot be seen beside 1.
 const ROUND_OFF: f64 = 2e-17;
@@ -72,6 +74,8 @@ struct Panel {
     harmonics: RealHarmonics,
     /// By mode, and then by the order of the derivative.
     coefficients: Vec<[[f64; TERMS]; ORDERS]>,
+    /// By mode, how many terms matter.
+    lengths: Vec<usize>,
 }
 
 #[derive(Debug)]
@@ -103,23 +107,31 @@ impl Tabulated {
         let terms = |mode: usize| orders.each_ref().map(|order| order.col_as_slice(mode).as_chunks::<TERMS>().0[0]);
 
         let all = self.series.terms.modes;
-        let matters = |(mode, (l, _)): &(usize, (usize, i32))| {
-            let [value, slope, bend, _] = terms(*mode).map(largest);
+        let length = |(mode, (l, _)): (usize, (usize, i32))| {
+            let [value, slope, bend, _] = terms(mode);
             let wavenumber = (l + 1) as f64 / middle;
-            self.gains[panel] * (2.0 * bend + wavenumber * (slope + wavenumber * value)) > ROUND_OFF
+            let size = |k: usize| 2.0 * bend[k].abs() + wavenumber * (slope[k].abs() + wavenumber * value[k].abs());
+            (0..TERMS).rfind(|&k| self.gains[panel] * size(k) > ROUND_OFF).map_or(0, |k| k + 1)
         };
-        let kept = all.iter().enumerate().filter(matters).map(|(_, (l, m))| (l, m.unsigned_abs() as usize));
+        let lengths: Vec<usize> = all.iter().enumerate().map(length).collect();
+        let kept = all.iter().zip(&lengths).filter(|(_, length)| **length > 0);
+        let kept = kept.map(|((l, m), _)| (l, m.unsigned_abs() as usize));
         let (band, top_order) = kept.fold((0, 0), |most, (l, m)| (most.0.max(l), most.1.max(m)));
 
         let modes = Modes::limited(band, top_order);
-        let coefficients = modes.iter().filter_map(|(l, m)| all.index(l, m)).map(terms).collect();
-        Panel { harmonics: RealHarmonics::new(modes), coefficients }
+        let sources = || modes.iter().filter_map(|(l, m)| all.index(l, m));
+        Panel {
+            harmonics: RealHarmonics::new(modes),
+            coefficients: sources().map(terms).collect(),
+            lengths: sources().map(|mode| lengths[mode]).collect(),
+        }
     }
 
     /// `N` is 20 at most.
     pub fn jet<T: Scalar, const N: usize>(&self, cuts: &Cuts, place: &OnPanel<T, N>) -> Jet<T, N> {
         let OnPanel { panel, polynomials, direction, offset } = place;
-        let Panel { harmonics, coefficients } = self.panels[*panel].get_or_init(|| self.tabulate(cuts, *panel));
+        let Panel { harmonics, coefficients, lengths } =
+            self.panels[*panel].get_or_init(|| self.tabulate(cuts, *panel));
 
         harmonics.series(
             direction,
@@ -127,9 +139,13 @@ impl Tabulated {
             #[inline(always)]
             |j, mode| {
                 let terms = &coefficients[mode][j];
-                let mut sum = polynomials[0].lift(terms[0]);
-                for k in 1..TERMS {
-                    sum = polynomials[k].times_plus(&sum.lift(terms[k]), &sum);
+                let mut sum = polynomials[0].lift(0.0);
+                for run in 0..TERMS / RUN {
+                    if run * RUN < lengths[mode] {
+                        for k in run * RUN..(run + 1) * RUN {
+                            sum = polynomials[k].times_plus(&sum.lift(terms[k]), &sum);
+                        }
+                    }
                 }
                 sum
             },

@@ -38,7 +38,8 @@ impl<T: Scalar, const N: usize> Chart<T, N> {
     /// The unit vector from the origin, in global components.
     pub fn direction(&self) -> [Jet<T, N>; 3] {
         let inverse = self.radius.inverse();
-        self.global().map(|x| x * inverse)
+        let global = self.global();
+        triple!(|i| global[i].times(&inverse))
     }
 
     pub fn point(&self) -> Point<Jet<T, N>> {

@@ -19,7 +19,8 @@ pub(crate) struct TwoJet<S> {
 }
 
 /// Where the coefficient of xᵃ yᵇ zᶜ stands.
-const fn index([a, b, c]: [usize; 3]) -> usize {
+#[inline(always)]
+pub(super) const fn index([a, b, c]: [usize; 3]) -> usize {
     let degree = a + b + c;
     degree * (degree + 1) * (degree + 2) / 6 + (b + c) * (b + c + 1) / 2 + c
 }
@@ -208,6 +209,21 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
         })
     }
 
+    /// `self * factor + addend` for a polynomial of only `M` terms.
+    #[inline(always)]
+    pub(crate) fn times_polynomial_plus<const M: usize>(&self, factor: &Jet<T, M>, addend: &Self) -> Self {
+        vectorized!(self.0[0], {
+            let mut product = addend.0;
+            seq!(P in 0..210 {
+                if const { PRODUCTS[P][2] < N && PRODUCTS[P][1] < M } {
+                    let [i, j, k] = const { PRODUCTS[P] };
+                    product[k] = self.0[i].times_plus(&factor.0[j], &product[k]);
+                }
+            });
+            Self(product)
+        })
+    }
+
     /// (1 + self)² − 1, without subtracting, and with each pair of terms multiplied once.
     pub(crate) fn square_excess(&self) -> Self {
         vectorized!(self.0[0], {
@@ -314,8 +330,29 @@ impl<T: Scalar, const N: usize> Scalar for Jet<T, N> {
         })
     }
 
+    /// Term by term, from root × root = self.
+    #[inline(always)]
     fn root(self) -> Self {
-        self.binomial(0.5, vectorized!(self, self.value().root()))
+        vectorized!(self.0[0], {
+            let zero = self.0[0].lift(0.0);
+            let mut root = [self.0[0].root(); N];
+            let mut sum = zero;
+            let factor = root[0].inverse() * 0.5;
+            seq!(P in 1..210 {
+                if const { PRODUCTS[P][2] < N } {
+                    let [i, j, k] = const { PRODUCTS[P] };
+                    sum = match (i, j) {
+                        (0, _) => zero,
+                        (_, 0) => self.0[k] - sum,
+                        _ => root[i].times_plus(&root[j], &sum),
+                    };
+                    if j == 0 {
+                        root[k] = sum * factor;
+                    }
+                }
+            });
+            Self(root)
+        })
     }
 
     fn apply(self, f: Elementary) -> Self {

@@ -1,5 +1,6 @@
 //! Series in the real spherical harmonics, at any point.
 
+use super::jet::index;
 use super::{Jet, Modes, Scalar, array, vectorized};
 use std::f64::consts::{PI, SQRT_2};
 
@@ -57,7 +58,7 @@ impl RealHarmonics {
 
         let in_w = |j: usize, k: usize| {
             (0..terms - j - k).fold(Jet::constant(zero), |sum, s| {
-                let (cos, sin) = taylor[j][k][s];
+                let (cos, sin) = taylor[index([j, k, s])];
                 powers[s].0.scaled_plus(cos, &powers[s].1.scaled_plus(sin, &sum))
             })
         };
@@ -65,7 +66,7 @@ impl RealHarmonics {
         horner(offset, terms, in_z)
     }
 
-    /// The factors of offsetʲ δzᵏ Re δwˢ and of offsetʲ δzᵏ Im δwˢ, at `[j][k][s]`.
+    /// The factors of offsetʲ δzᵏ Re δwˢ and of offsetʲ δzᵏ Im δwˢ, where a jet has the monomial (j, k, s).
     #[expect(
         clippy::needless_range_loop,
         reason = "with plain indices the loops unroll, and the sums stay in registers"
@@ -74,11 +75,11 @@ impl RealHarmonics {
         &self,
         [x, y, z]: [T; 3],
         coefficient: impl Fn(usize, usize) -> T,
-    ) -> [[[(T, T); 5]; 5]; 5] {
+    ) -> [(T, T); N] {
         vectorized!(x, {
             let terms = const { Jet::<T, N>::ORDER + 1 };
             let zero = x.lift(0.0);
-            let mut taylor = [[[(zero, zero); 5]; 5]; 5];
+            let mut taylor = [(zero, zero); N];
             let mut power = [(zero, zero); 5];
             power[0].0 = zero.lift(1.0);
             for (order, (diagonal, recurrence)) in self.recurrences.iter().enumerate() {
@@ -110,8 +111,8 @@ impl RealHarmonics {
                         for s in 0..terms - j - k {
                             let (cos, sin) = sums[j][k];
                             let (re, im) = power[s];
-                            let term = taylor[j][k][s];
-                            taylor[j][k][s] = (term.0 + cos * re + sin * im, term.1 + sin * re - cos * im);
+                            let term = &mut taylor[index([j, k, s])];
+                            *term = (term.0 + cos * re + sin * im, term.1 + sin * re - cos * im);
                         }
                     }
                 }
