@@ -40,11 +40,11 @@ struct Factors<S> {
 }
 
 impl<S: Scalar> Factors<S> {
-    /// `square` is X², `along` is a·X, and `spin` is a².
+    /// `square` is X², `along` is (a·X)², and `spin` is a².
     #[inline(never)]
     fn new(mass: f64, spin: f64, square: &S, along: &S) -> Self {
         let offset = *square + -spin;
-        let flat_sigma = offset.times_plus(&offset, &(along.times(along) * 4.0)).root();
+        let flat_sigma = offset.times_plus(&offset, &(*along * 4.0)).root();
         let oblate = (offset + flat_sigma) * 0.5;
         let radius = oblate.root();
         let inverse = radius.inverse();
@@ -109,32 +109,40 @@ impl Kerr {
 
         // X = Λ (x − c), and each form's components along dx gain another Λ.
         let offset = triple!(|i| chart.position[i] + -centre[i]);
-        let linear = |map: Matrix3<f64>| triple!(|i| Jet::<T, N>::linear(&offset, map.row(i).transpose().into()));
+        let linear = |map: Matrix3<f64>| triple!(|i| Jet::<T, 4>::linear(&offset, map.row(i).transpose().into()));
         let position = linear(boost);
-        let along = Jet::linear(&offset, (boost * a).into());
+        let position = triple!(|i| position[i].truncated::<10>());
+        let along = Jet::<T, 10>::linear(&offset, (boost * a).into());
         let square = dot!(|i| (&position[i], &position[i]));
-        let Factors { alpha, kappa, mu, oblate, twist } = Factors::new(mass, a.norm_squared(), &square, &along);
+        let Factors { alpha, kappa, mu, oblate, twist } =
+            Factors::new(mass, a.norm_squared(), &square.truncated::<N>(), &along.times(&along).truncated());
 
         let outward = linear(boost * boost);
         let polar = linear(boost * a * (boost * a).transpose());
         let around = linear(boost * a.cross_matrix() * boost);
-        let radial = triple!(|i| oblate.times_plus(&outward[i], &polar[i]));
-        let w = triple!(|i| twist.times(&around[i]));
-        let drag = triple!(|i| w[i] + gamma * v[i]);
-
-        let zero = offset[0].lift(0.0);
-        let alpha_w = triple!(|i| (-alpha).times(&w[i]));
+        let radial = triple!(|i| oblate.times_polynomial_plus(&outward[i], &polar[i].truncated()));
         let kappa_radial = triple!(|i| kappa.times(&radial[i]));
-        let mu_drag = triple!(|i| mu.times(&drag[i]));
+
+        // With w = twist × around and dT = −γv·dx, the line element's cross terms are
+        // (μ − α) w w + μ γ (w v + v w) + (μ + α) γ² v v.
+        let nothing = alpha.lift(0.0);
+        let lift = |constant: f64| offset[0].lift(constant);
+        let mu_twist = mu.times(&twist);
+        let both_twists = (mu - alpha).times(&twist).times(&twist);
+        let mu_w = triple!(|i| mu_twist.times_polynomial_plus(&around[i], &nothing));
+        let first_w = triple!(|i| both_twists.times_polynomial_plus(&around[i], &nothing));
+        let mu_drag = triple!(|i| mu.scaled_plus(lift(gamma * v[i]), &mu_w[i]));
         let deviation = symmetric!(|i, j| {
             let flat = f64::from(i == j) + gamma * gamma * v[i] * v[j];
-            let sum = alpha.scaled_plus(zero.lift(flat), &alpha_w[i].times(&w[j]));
-            mu_drag[i].times_plus(&drag[j], &kappa_radial[i].times_plus(&radial[j], &sum))
+            let mut sum = first_w[i].times_polynomial_plus(&around[j], &kappa_radial[i].times(&radial[j]));
+            sum = alpha.scaled_plus(lift(flat), &sum);
+            sum = mu_w[j].scaled_plus(lift(gamma * v[i]), &sum);
+            mu_drag[i].scaled_plus(lift(gamma * v[j]), &sum)
         });
 
         let shift = triple!(|i| mu_drag[i].truncated() * -gamma.recip() + v[i]);
         let norm = (mu.truncated() + -1.0) * (gamma * gamma).recip();
-        Slice { curvature: curvature(&deviation.map(Jet::truncated), &shift, &norm), deviation }
+        Slice { curvature: curvature(&symmetric!(|i, j| deviation[(i, j)].truncated()), &shift, &norm), deviation }
     }
 }
 
