@@ -33,7 +33,7 @@ def build_release() -> None:
 
 def against_release(work: str, arguments: str, aim: float) -> None:
     binaries = [bench_binary(OLD), bench_binary(PROJECT)]
-    rounds = [[json.loads(cost(f"{binary} {arguments}").output)["seconds"] for binary in binaries] for _ in range(2)]
+    rounds = [[json.loads(cost(f"{binary} {arguments}").output)["seconds"] for binary in binaries] for _ in range(4)]
     old, new = np.min(rounds, axis=0)
     row(f"{work}: {RELEASE} / now", f"{old:.2f} / {new:.2f} s", old / new, aim)
 
@@ -42,7 +42,7 @@ def glue(folder: Path, holes: list[dict[str, object]]) -> Cost:
     """The whole process, from an empty cache."""
     settings = f"--set holes={json.dumps(holes, separators=(',', ':'))} --set shell=[10,20]"
     runs = []
-    for _ in range(2):
+    for _ in range(5):
         shutil.rmtree(folder / "cache", ignore_errors=True)
         runs.append(
             cost(f"harness run experiments/glue.yaml --jobs 1 {settings} --set radial=64 --set angular=14", folder)

@@ -22,8 +22,8 @@ def ours(arguments: str, threads: int = 1) -> dict[str, float]:
 
 
 def in_turn(*runs: tuple[str, int]) -> list[dict[str, float]]:
-    """The quickest of three rounds of each (arguments, threads). Taking turns shares out a machine's busy spells."""
-    rounds = [[ours(*run) for run in runs] for _ in range(3)]
+    """The quickest of seven rounds of each (arguments, threads). Taking turns shares out a machine's busy spells."""
+    rounds = [[ours(*run) for run in runs] for _ in range(7)]
     return [min(each, key=lambda run: run["seconds"]) for each in zip(*rounds, strict=True)]
 
 

@@ -1,6 +1,7 @@
 """The puncture solver beside TwoPunctures, each on one thread. It also draws docs/punctures.svg."""
 
 import json
+import logging
 import math
 import shutil
 import tempfile
@@ -112,6 +113,7 @@ def many(folder: Path) -> None:
 
 
 def main(folder: Path) -> None:
+    logging.disable(logging.INFO)  # NRPy turns on every package's debugging log.
     peer.build(folder)
     cost("harness init punctures", folder)
     heading()
