@@ -17,19 +17,31 @@ pub struct Assembly {
 
 impl Assembly {
     pub fn new(problem: &Problem, basis: &Basis) -> Self {
+        let Some(coarse) = basis.coarser(problem) else { return Self::on_own_grid(problem, basis) };
+        let load = Equation::new(problem, &basis.grid).residual(problem, None).load;
+        Self { load, ..Self::coarse(problem, &coarse).adopted(basis, &coarse) }
+    }
+
+    /// From the coarsest spheres. The blocks and the borders steer the iteration, and leave its end alone. So those
+    /// are enough for them, as is a difference quotient.
+    pub fn coarse(problem: &Problem, basis: &Basis) -> Self {
+        match basis.coarser(problem) {
+            Some(coarse) => Self::coarse(problem, &coarse).adopted(basis, &coarse),
+            None => Self::on_own_grid(problem, basis),
+        }
+    }
+
+    fn adopted(self, basis: &Basis, own: &Basis) -> Self {
+        Self {
+            blocks: self.blocks,
+            load: basis.adopted(own, &self.load),
+            borders: self.borders.iter().map(|border| basis.adopted(own, border)).collect(),
+        }
+    }
+
+    fn on_own_grid(problem: &Problem, basis: &Basis) -> Self {
         let equation = Equation::new(problem, &basis.grid);
         let load = equation.residual(problem, None).load;
-
-        // The blocks and the borders steer the iteration, and leave its end alone. So a coarse grid is enough for
-        // them, and a difference quotient.
-        if let Some(coarse) = basis.coarser(problem) {
-            let Self { blocks, borders, .. } = Self::new(problem, &coarse);
-            return Self {
-                blocks,
-                borders: borders.iter().map(|border| basis.adopted(&coarse, border)).collect(),
-                load,
-            };
-        }
 
         let unknowns = problem.free_parameters().count();
         let step = 1e-6 * problem.shell().inner();

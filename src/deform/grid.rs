@@ -9,7 +9,7 @@ use crate::geometry::{Chart, Invalid, Profile, Scheme, WeightTerms};
 use crate::spectral::matrix::{columns, columns_mut, flatten, multiply, product};
 use crate::spectral::sphere_jets::{SphereJets, TermFields, local_axes, transforms};
 use crate::spectral::{
-    Coordinates, Gegenbauer, Instructions, Jet, LANES, Lanes, Modes, OnLanes, Quadrature, SphereGrid,
+    Coordinates, Gegenbauer, Instructions, Jet, LANES, Lanes, Modes, OnLanes, Quadrature, SphereGrid, triple,
 };
 use faer::Mat;
 use rayon::prelude::*;
@@ -168,7 +168,7 @@ impl<T: Lanes> Spheres<'_, T> {
     /// The jets of X's f, g and h, on a grid for moving holes.
     pub fn vector(&self, point: usize) -> Option<[Jet<T, 20>; 3]> {
         let expansion = &self.grid.vector.as_ref()?.three_jets;
-        Some([0, 1, 2].map(|field| self.jet(expansion, self.inputs.vector.get(field), point)))
+        Some(triple!(|field| self.jet(expansion, self.inputs.vector.get(field), point)))
     }
 
     #[inline(always)]

@@ -88,7 +88,7 @@ pub fn solve(
     // Inside the pool, a parallel step need not put the caller to sleep and wake it again.
     rayon::scope(|_| {
         let basis = Basis::new(problem, discretisation)?;
-        let assembly = Assembly::new(problem, &basis);
+        let assembly = Assembly::coarse(problem, &basis);
         iterate(problem, &basis, &Blocks::new(&basis, &assembly, solver)?, &assembly.borders, solver, iteration)
     })
 }
@@ -112,7 +112,11 @@ pub fn iterate(
     solver: Solver,
     iteration: Iteration,
 ) -> Result<Outcome, Invalid> {
-    let check = Equation::new(problem, &basis.check);
+    // What moving punctures leave is reported in full, so it need not be found on this grid.
+    let check = match problem.moving {
+        Some(_) => Equation::scalar_flat(problem, &basis.check),
+        None => Equation::new(problem, &basis.check),
+    };
     let initial = check.residual(problem, None);
     let inverse = Inverse::new(problem, basis, blocks, borders, solver)?;
     let Ended { state, ending, history, reached, off_grid, kernel_part } = if iteration.method == Method::Relinearised {
