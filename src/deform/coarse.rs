@@ -35,5 +35,6 @@ pub fn start(
 
     // The finer grid measures the last state again.
     history.pop();
-    (ending == Ending::Settled).then(|| Start { state: basis.adopted(&coarse, &last.state), history })
+    let noise = if system.precision == precision { last.step_size() } else { 0.0 };
+    (ending == Ending::Settled).then(|| Start { state: basis.adopted(&coarse, &last.state), history, noise })
 }

@@ -77,6 +77,12 @@ pub struct Iterate {
     energies: Vec<f64>,
 }
 
+impl Iterate {
+    pub fn step_size(&self) -> f64 {
+        norm(&self.energies)
+    }
+}
+
 /// The discrete equations.
 pub struct System<'a> {
     pub problem: &'a Problem,
@@ -88,9 +94,12 @@ pub struct System<'a> {
 }
 
 /// Where a coarser basis left off.
+#[derive(Default)]
 pub struct Start {
     pub state: Vec<f64>,
     pub history: Vec<f64>,
+    /// The size of its last step, if it went as far as round-off allows, and otherwise zero.
+    pub noise: f64,
 }
 
 /// Where an iteration ended.
@@ -184,7 +193,15 @@ impl System<'_> {
         (0..5).map(attempt).find(acceptable).unwrap_or_else(|| attempt(5))
     }
 
-    fn settle(&self, start: Vec<f64>, allowance: &[f64], precision: f64, history: &mut Vec<f64>) -> (Iterate, Ending) {
+    /// A step of about the size `noise` is known to be round-off.
+    fn settle(
+        &self,
+        start: Vec<f64>,
+        noise: f64,
+        allowance: &[f64],
+        precision: f64,
+        history: &mut Vec<f64>,
+    ) -> (Iterate, Ending) {
         let mut here = self.visit(start, allowance);
         let whole = norm(&here.energies).max(norm(&self.inverse.energies(&here.state)));
         let mut best = f64::INFINITY;
@@ -193,7 +210,7 @@ impl System<'_> {
         let patience = if self.iteration.method == Method::Newton { 3 } else { 15 };
 
         for taken in 0.. {
-            let size = norm(&here.energies);
+            let size = here.step_size();
             // The norm of a step hardly sees the edges, where the residual may still be falling.
             let halved =
                 past.front().is_some_and(|before: &Iterate| here.residual.worst() < 0.5 * before.residual.worst());
@@ -201,11 +218,12 @@ impl System<'_> {
             history.push(here.residual.largest);
             (best, idle) = if size < 0.9 * best { (size, 0) } else { (best, idle + 1) };
             let at_round_off = size < 1e-8 * whole || here.residual.worst() <= here.residual.floor;
+            let is_noise = size < 2.0 * noise && here.residual.worst() <= here.residual.floor;
             let ending = if !here.residual.positive {
                 Some(Ending::Indefinite)
             } else if !size.is_finite() || size > 1e4 * whole {
                 Some(Ending::Grew)
-            } else if (size <= precision * whole && !gaining) || (idle >= 2 && at_round_off) {
+            } else if (size <= precision * whole && !gaining) || (idle >= 2 && at_round_off) || is_noise {
                 Some(Ending::Settled)
             } else if idle >= patience || taken == self.iteration.steps {
                 Some(if size > whole { Ending::Grew } else { Ending::Stuck })
@@ -230,8 +248,9 @@ impl System<'_> {
     /// Iterates from `start`, or from h = 0. Continuation solves load = (1 − t) × the first load, for t rising to 1.
     pub fn run(&self, start: Option<Start>) -> Run {
         let zero = vec![0.0; self.inverse.state_length()];
-        let Start { state, mut history } = start.unwrap_or_else(|| Start { state: zero.clone(), history: Vec::new() });
-        let (mut last, mut ending) = self.settle(state, &zero, self.precision, &mut history);
+        let Start { state, mut history, noise } =
+            start.unwrap_or_else(|| Start { state: zero.clone(), ..Start::default() });
+        let (mut last, mut ending) = self.settle(state, noise, &zero, self.precision, &mut history);
         let mut reached = f64::from(ending == Ending::Settled);
         if self.iteration.continuation && reached < 1.0 {
             let first_load = self.residual(&zero).load;
@@ -241,7 +260,7 @@ impl System<'_> {
                 let t = (reached + stride).min(1.0);
                 let precision = if t < 1.0 { 1e-5 } else { self.precision };
                 (last, ending) =
-                    self.settle(state.clone(), &moved(&zero, 1.0 - t, &first_load), precision, &mut history);
+                    self.settle(state.clone(), 0.0, &moved(&zero, 1.0 - t, &first_load), precision, &mut history);
                 if ending == Ending::Settled {
                     reached = t;
                     state = last.state.clone();
