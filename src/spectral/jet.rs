@@ -1,7 +1,7 @@
 //! Truncated Taylor series in three variables: derivatives that are exact to round-off.
 
+use super::monomials::{DERIVATIVES, degree, index};
 use super::{Elementary, Scalar, array, triple, vectorized};
-use seq_macro::seq;
 use std::ops::{Add, Mul, Neg, Sub};
 
 /// The Taylor coefficients of a function of (x, y, z) about a point, by rising degree.
@@ -16,75 +16,6 @@ pub(crate) struct TwoJet<S> {
     pub value: S,
     pub gradient: [S; 3],
     pub hessian: [[S; 3]; 3],
-}
-
-/// Where the coefficient of xᵃ yᵇ zᶜ stands.
-#[inline(always)]
-pub(super) const fn index([a, b, c]: [usize; 3]) -> usize {
-    let degree = a + b + c;
-    degree * (degree + 1) * (degree + 2) / 6 + (b + c) * (b + c + 1) / 2 + c
-}
-
-const EXPONENTS: [[usize; 3]; 35] = {
-    let mut table = [[0; 3]; 35];
-    let mut i = 0;
-    while i < 125 {
-        let powers = [i / 25, i / 5 % 5, i % 5];
-        if index(powers) < 35 {
-            table[index(powers)] = powers;
-        }
-        i += 1;
-    }
-    table
-};
-
-/// The triples (i, j, k) for which monomial i times monomial j is monomial k, by rising k.
-const PRODUCTS: [[usize; 3]; 210] = {
-    let mut table = [[0; 3]; 210];
-    let mut pair = 0;
-    let mut count = 0;
-    while pair < 35 * 35 {
-        let k = pair / 35;
-        let i = pair % 35;
-        let whole = EXPONENTS[k];
-        let part = EXPONENTS[i];
-        if part[0] <= whole[0] && part[1] <= whole[1] && part[2] <= whole[2] {
-            let j = index([whole[0] - part[0], whole[1] - part[1], whole[2] - part[2]]);
-            table[count] = [i, j, k];
-            count += 1;
-        }
-        pair += 1;
-    }
-    table
-};
-
-/// For ∂/∂xₐ: the monomial that becomes monomial k, and its power of xₐ.
-const DERIVATIVES: [[(usize, f64); 35]; 3] = {
-    let mut table = [[(0, 0.0); 35]; 3];
-    let mut i = 0;
-    while i < 105 {
-        let mut powers = EXPONENTS[i % 35];
-        powers[i / 35] += 1;
-        table[i / 35][i % 35] = (index(powers), powers[i / 35] as f64);
-        i += 1;
-    }
-    table
-};
-
-/// The total degree of monomial k.
-#[inline(always)]
-pub(super) const fn degree(k: usize) -> usize {
-    EXPONENTS[k][0] + EXPONENTS[k][1] + EXPONENTS[k][2]
-}
-
-/// Monomial k divided by xₐ to the given power, if that is a monomial.
-const fn lowered(k: usize, axis: usize, power: usize) -> Option<usize> {
-    let mut powers = EXPONENTS[k];
-    if powers[axis] < power {
-        return None;
-    }
-    powers[axis] -= power;
-    Some(index(powers))
 }
 
 /// The jet whose coefficient k is given, with the instructions of `like`.
@@ -188,63 +119,6 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
         jet!(factor, |k| self.0[k].times_plus(&factor, &addend.0[k]))
     }
 
-    /// `self * factor`, plus `addend` if `ADD`. It is unrolled, so that every index is a constant.
-    #[inline(always)]
-    fn product<const ADD: bool>(&self, factor: &Self, addend: &Self) -> Self {
-        vectorized!(self.0[0], {
-            let mut product = [self.0[0].lift(0.0); N];
-            let mut sum = self.0[0];
-            seq!(P in 0..210 {
-                if const { PRODUCTS[P][2] < N } {
-                    let [i, j, k] = const { PRODUCTS[P] };
-                    sum = match i {
-                        0 if ADD => self.0[i].times_plus(&factor.0[j], &addend.0[k]),
-                        0 => self.0[i] * factor.0[j],
-                        _ => self.0[i].times_plus(&factor.0[j], &sum),
-                    };
-                    product[k] = sum;
-                }
-            });
-            Self(product)
-        })
-    }
-
-    /// `self * factor + addend` for a polynomial of only `M` terms.
-    #[inline(always)]
-    pub(crate) fn times_polynomial_plus<const M: usize>(&self, factor: &Jet<T, M>, addend: &Self) -> Self {
-        vectorized!(self.0[0], {
-            let mut product = addend.0;
-            seq!(P in 0..210 {
-                if const { PRODUCTS[P][2] < N && PRODUCTS[P][1] < M } {
-                    let [i, j, k] = const { PRODUCTS[P] };
-                    product[k] = self.0[i].times_plus(&factor.0[j], &product[k]);
-                }
-            });
-            Self(product)
-        })
-    }
-
-    /// (1 + self)² − 1, without subtracting, and with each pair of terms multiplied once.
-    pub(crate) fn square_excess(&self) -> Self {
-        vectorized!(self.0[0], {
-            let a = &self.0;
-            let mut square = [self.0[0].lift(0.0); N];
-            let mut mixed = a[0];
-            let mut pure = a[0];
-            seq!(P in 0..210 {
-                if const { PRODUCTS[P][2] < N && PRODUCTS[P][0] <= PRODUCTS[P][1] } {
-                    let [i, j, k] = const { PRODUCTS[P] };
-                    if i == 0 {
-                        (mixed, pure) = (a[k], a[0].lift(0.0));
-                    }
-                    if i == j { pure = a[i] * a[i] } else { mixed = a[i].times_plus(&a[j], &mixed) }
-                    square[k] = mixed.times_plus(&mixed.lift(2.0), &pure);
-                }
-            });
-            Self(square)
-        })
-    }
-
     /// f(self), from the Taylor coefficients of f about `self.value()`.
     pub(crate) fn compose(&self, taylor: &[T; 5]) -> Self {
         let offset = self.offset();
@@ -258,34 +132,6 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
     /// The Taylor coefficients along the first axis.
     pub(crate) fn along_first_axis(&self) -> [T; 5] {
         std::array::from_fn(|k| self.coefficient([k, 0, 0]).unwrap_or(self.0[0].lift(0.0)))
-    }
-
-    /// Adds mass/|offset + x|. With n the degree of k, the coefficients of 1/r obey
-    /// n r² aₖ + (2n − 1) Σᵢ dᵢ aₖ₋ᵢ + (n − 1) Σᵢ aₖ₋₂ᵢ = 0.
-    pub(crate) fn add_point_mass(&mut self, mass: f64, position: &[T; 3], source: [f64; 3]) {
-        vectorized!(position[0], {
-            let d = [position[0] + -source[0], position[1] + -source[1], position[2] + -source[2]];
-            let inverse_square = (d[0] * d[0] + d[1] * d[1] + d[2] * d[2]).inverse();
-            let zero = d[0].lift(0.0);
-            let mut a = [inverse_square.root() * mass; N];
-            self.0[0] = self.0[0] + a[0];
-            seq!(K in 1..35 {
-                if let Some(slot) = (K < N).then_some(K) {
-                    let (mut first, mut second) = (zero, zero);
-                    seq!(AXIS in 0..3 {
-                        if let Some(i) = const { lowered(K, AXIS, 1) } {
-                            first = d[AXIS].times_plus(&a[i], &first);
-                        }
-                        if let Some(i) = const { lowered(K, AXIS, 2) } {
-                            second = second + a[i];
-                        }
-                    });
-                    let n = const { degree(K) as f64 };
-                    a[slot] = first.times_plus(&zero.lift(1.0 / n - 2.0), &(second * (1.0 / n - 1.0))) * inverse_square;
-                    self.0[slot] = self.0[slot] + a[slot];
-                }
-            });
-        });
     }
 
     /// The binomial series of xᵖ, given the value `leading` = x₀ᵖ.
@@ -308,51 +154,14 @@ impl<T: Scalar, const N: usize> Scalar for Jet<T, N> {
         Self::constant(self.0[0].lift(constant))
     }
 
-    /// Term by term, from self × inverse = 1.
     #[inline(always)]
     fn inverse(self) -> Self {
-        vectorized!(self.0[0], {
-            let zero = self.0[0].lift(0.0);
-            let leading = self.0[0].inverse();
-            let mut inverse = [leading; N];
-            let mut sum = zero;
-            let factor = -leading;
-            seq!(P in 1..210 {
-                if const { PRODUCTS[P][2] < N } {
-                    let [i, j, k] = const { PRODUCTS[P] };
-                    sum = if i == 0 { zero } else { self.0[i].times_plus(&inverse[j], &sum) };
-                    if j == 0 {
-                        inverse[k] = sum * factor;
-                    }
-                }
-            });
-            Self(inverse)
-        })
+        self.reciprocal()
     }
 
-    /// Term by term, from root × root = self.
     #[inline(always)]
     fn root(self) -> Self {
-        vectorized!(self.0[0], {
-            let zero = self.0[0].lift(0.0);
-            let mut root = [self.0[0].root(); N];
-            let mut sum = zero;
-            let factor = root[0].inverse() * 0.5;
-            seq!(P in 1..210 {
-                if const { PRODUCTS[P][2] < N } {
-                    let [i, j, k] = const { PRODUCTS[P] };
-                    sum = match (i, j) {
-                        (0, _) => zero,
-                        (_, 0) => self.0[k] - sum,
-                        _ => root[i].times_plus(&root[j], &sum),
-                    };
-                    if j == 0 {
-                        root[k] = sum * factor;
-                    }
-                }
-            });
-            Self(root)
-        })
+        self.square_root()
     }
 
     fn apply(self, f: Elementary) -> Self {

@@ -1,6 +1,6 @@
 //! Series in the real spherical harmonics, at any point.
 
-use super::jet::index;
+use super::monomials::index;
 use super::{Jet, Modes, Scalar, array, vectorized};
 use std::f64::consts::{PI, SQRT_2};
 

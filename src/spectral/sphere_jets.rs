@@ -8,7 +8,7 @@
 //! Expanding in r/ρ − 1 and t − 1 leaves one field of spin s for each *term*
 //! (r/ρ − 1)ʲ (w/r)ˢ (t − 1)ᵇ with j + s + 2b within the jet's order.
 
-use super::jet::degree;
+use super::monomials::degree;
 use super::{
     Coordinates, Instructions, Jet, LANES, Lanes, Modes, Scalar, SphereGrid, SpinTransform, array, vectorized,
 };
