@@ -46,8 +46,14 @@ impl<T: Scalar, const N: usize> Chart<T, N> {
         Point::with_radius(self.global(), self.radius)
     }
 
+    /// A vector's components along the axes.
+    #[inline(always)]
+    pub fn turned(&self, vector: [f64; 3]) -> [f64; 3] {
+        triple!(|a| dot!(|i| (&self.axes[a][i], &vector[i])))
+    }
+
     /// Adds mass / (2 |x − position|), with the position in global axes. The coordinates must be Cartesian.
     pub fn add_puncture(&self, sum: &mut Jet<T, N>, mass: f64, position: [f64; 3]) {
-        sum.add_point_mass(0.5 * mass, &self.position, triple!(|a| dot!(|i| (&self.axes[a][i], &position[i]))));
+        sum.add_point_mass(0.5 * mass, &self.position, self.turned(position));
     }
 }

@@ -2,12 +2,16 @@
 //!
 //! At rest, with a = S/m, the oblate radius R, r = R (1 + m/2R)² and w = (a × X)·dX / (R² + a²):
 //!
-//! ds² = −dT² + dX² + α (dX² − w²) + κ (R Σ₀ dR)² + μ (dT − w)².
+//! ds² = −dT² + dX² + α (dX² − w²) + κ (R Σ₀ dR)² + μ (dT − w)²,
+//!
+//! where Σ₀ = R² + (a·X)²/R², Σ = Σ₀ + r² − R², Δ = R² r′² + a², and
+//!
+//! α = (r² − R²)/Σ₀, κ = Σ a² (r′² − 1) / (Δ (R² + a²) R² Σ₀²), μ = 2mr/Σ.
 
 use super::chart::Chart;
-use super::tensor::{Symmetric, symmetric};
+use super::tensor::{Symmetric, others, symmetric};
 use crate::spectral::{Jet, Scalar, dot, triple, vectorized};
-use nalgebra::{Matrix3, Vector3};
+use nalgebra::Vector3;
 
 /// g − δ as jets of `N` terms, and K with its first derivatives.
 pub struct Slice<T, const N: usize> {
@@ -25,49 +29,61 @@ pub struct Kerr {
     pub spin: [f64; 3],
 }
 
-/// The factors of the line element's three terms.
+/// The line element at rest, less Minkowski's, by its factors on products of dX, X·dX, a·dX and dT.
+///
+/// R Σ₀ dR = R² X·dX + (a·X) a·dX, and Gram's determinant of a, X and dX gives ((a × X)·dX)².
 struct Factors<S> {
-    /// (r² − R²)/Σ₀
-    alpha: S,
-    /// Σ a² (r′² − 1) / (Δ (R² + a²) R² Σ₀²)
-    kappa: S,
-    /// 2mr/Σ
+    /// Of dX².
+    flat: S,
+    /// Of (X·dX)².
+    radial: S,
+    /// Of 2 (X·dX)(a·dX).
+    mixed: S,
+    /// Of (a·dX)².
+    axial: S,
+    /// Of −2 dT (a × X)·dX.
+    drag: S,
+    /// Of dT².
     mu: S,
-    /// R²
-    oblate: S,
-    /// 1/(R² + a²)
-    twist: S,
 }
 
-impl<S: Scalar> Factors<S> {
-    /// `square` is X², `along` is (a·X)², and `spin` is a².
-    #[inline(never)]
-    fn new(mass: f64, spin: f64, square: &S, along: &S) -> Self {
+impl<T: Scalar, const N: usize> Factors<Jet<T, N>> {
+    /// `square` is X², `along` is a·X, and `spin` is a².
+    #[inline(always)]
+    fn new(mass: f64, spin: f64, square: &Jet<T, 10>, along: &Jet<T, 4>) -> Self {
+        let along_squared = along.truncated::<10>().times(&along.truncated());
         let offset = *square + -spin;
-        let flat_sigma = offset.times_plus(&offset, &(*along * 4.0)).root();
-        let oblate = (offset + flat_sigma) * 0.5;
-        let radius = oblate.root();
-        let inverse = radius.inverse();
+        let long_offset = offset.truncated::<N>();
+        let flat_sigma = long_offset.times_polynomial_plus(&offset, [(&along_squared.truncated(), 4.0)]).square_root();
+        let oblate = Jet::combination(0.0, [(&long_offset, 0.5), (&flat_sigma, 0.5)]);
+        let wide = Jet::combination(spin, [(&oblate, 1.0)]);
 
-        // r − R, r² − R², 1 − r′ and r′² − 1, none of them by subtracting.
-        let lift = inverse * (0.25 * mass * mass) + mass;
-        let growth = lift.times(&(radius * 2.0 + lift));
-        let lag = inverse.times(&inverse) * (0.25 * mass * mass);
-        let stretch = lag.times(&(lag + -2.0));
+        // With h = m/2, r = R + 2h + h²/R. So neither r² − R² nor r′² − 1 needs a subtraction.
+        let h = 0.5 * mass;
+        let radius = oblate.square_root();
+        let ratio = radius.lift(h).over(&radius);
+        let lag = ratio.times(&ratio);
+        let growth = Jet::combination(6.0 * h * h, [(&radius, 4.0 * h), (&ratio, 4.0 * h * h), (&lag, h * h)]);
+        let stretch = lag.times(&Jet::combination(-2.0 * spin, [(&lag, spin)]));
+        let delta = Jet::combination(-2.0 * h * h, [(&wide, 1.0), (&lag, h * h)]);
+        let sigma = Jet::combination(0.0, [(&flat_sigma, 1.0), (&growth, 1.0)]);
 
-        let sigma = flat_sigma + growth;
-        let wide = oblate + spin;
-        let delta = oblate.times_plus(&stretch, &wide);
-        let by_flat_sigma = flat_sigma.inverse();
-        let twist = wide.inverse();
-        let denominator = delta.times(&oblate).times(&flat_sigma);
+        let alpha = growth.over(&flat_sigma);
+        let mu = Jet::combination(8.0 * h * h, [(&radius, 4.0 * h), (&ratio, 4.0 * h * h)]).over(&sigma);
+        let twist = Jet::combination(0.0, [(&mu, 1.0), (&alpha, -1.0)]).over(&wide).over(&wide);
+
+        // κR²Σ₀, κR² and κR⁴. The first less the last is κ (a·X)².
+        let kappa_sigma = alpha.times_plus(&stretch, &stretch).over(&delta.times(&wide));
+        let kappa_once = kappa_sigma.over(&flat_sigma);
+        let kappa_twice = kappa_once.times(&oblate);
 
         Self {
-            alpha: growth.times(&by_flat_sigma),
-            kappa: (sigma.times(&by_flat_sigma) * spin).times(&stretch).times(&twist).times(&denominator.inverse()),
-            mu: ((radius + lift) * (2.0 * mass)).times(&sigma.inverse()),
-            oblate,
-            twist,
+            flat: twist.times_polynomial_plus(&(*square * spin - along_squared), [(&alpha, 1.0)]),
+            radial: Jet::combination(0.0, [(&kappa_twice, 1.0), (&twist, -spin)]),
+            mixed: Jet::combination(0.0, [(&kappa_once, 1.0), (&twist, 1.0)]).times_polynomial_plus(along, []),
+            axial: twist.times_polynomial_plus(&-*square, [(&kappa_sigma, 1.0), (&kappa_twice, -1.0)]),
+            drag: mu.over(&wide),
+            mu,
         }
     }
 }
@@ -99,50 +115,46 @@ impl Kerr {
     /// The data at the chart's point, in its axes. `N` is 10 or more.
     #[inline(never)]
     pub fn slice<T: Scalar, const N: usize>(&self, chart: &Chart<T, N>) -> Slice<T, N> {
-        let axes = Matrix3::from(chart.axes).transpose();
-        let [centre, momentum, spin] = [self.centre, self.momentum, self.spin].map(|v| axes * Vector3::from(v));
         let mass = self.mass();
         let gamma = self.energy / mass;
-        let v = momentum / self.energy;
-        let a = spin / mass;
-        let boost = Matrix3::identity() + v * v.transpose() * (gamma * gamma / (gamma + 1.0));
+        let centre = chart.turned(self.centre);
+        let a = chart.turned(self.spin).map(|spin| spin / mass);
+        let u = chart.turned(self.momentum).map(|momentum| momentum / mass);
 
-        // X = Λ (x − c), and each form's components along dx gain another Λ.
-        let offset = triple!(|i| chart.position[i] + -centre[i]);
-        let linear = |map: Matrix3<f64>| triple!(|i| Jet::<T, 4>::linear(&offset, map.row(i).transpose().into()));
-        let position = linear(boost);
-        let position = triple!(|i| position[i].truncated::<10>());
-        let along = Jet::<T, 10>::linear(&offset, (boost * a).into());
-        let square = dot!(|i| (&position[i], &position[i]));
-        let Factors { alpha, kappa, mu, oblate, twist } =
-            Factors::new(mass, a.norm_squared(), &square.truncated::<N>(), &along.times(&along).truncated());
+        // With u = γv, dT = −u·dx and X = Λ (x − c), where Λ = 1 + u u/(γ + 1) and Λ² = 1 + u u.
+        // Then a·dX = Λa·dx, and (a × X)·dX = (γ Λ⁻¹a × (x − c))·dx.
+        let shared = dot!(|i| (&a[i], &u[i])) / (gamma + 1.0);
+        let axis = triple!(|i| a[i] + shared * u[i]);
+        let turning = triple!(|i| gamma * a[i] - shared * u[i]);
+        let flat_metric = triple!(|i| triple!(|j| f64::from(i == j) + u[i] * u[j]));
 
-        let outward = linear(boost * boost);
-        let polar = linear(boost * a * (boost * a).transpose());
-        let around = linear(boost * a.cross_matrix() * boost);
-        let radial = triple!(|i| oblate.times_polynomial_plus(&outward[i], &polar[i].truncated()));
-        let kappa_radial = triple!(|i| kappa.times(&radial[i]));
+        vectorized!(chart.position[0], {
+            let position = triple!(|i| chart.position[i] + -centre[i]);
+            let offset = triple!(|i| Jet::<T, 4>::coordinate(position[i], i));
+            let outward = triple!(|i| Jet::<T, 4>::linear(&position, flat_metric[i]));
+            let around = triple!(|i| {
+                let (j, k) = others(i);
+                offset[k] * turning[j] - offset[j] * turning[k]
+            });
+            let square = dot!(|i| (&offset[i].truncated::<10>(), &outward[i].truncated()));
+            let factors =
+                Factors::<Jet<T, N>>::new(mass, dot!(|i| (&a[i], &a[i])), &square, &Jet::linear(&position, axis));
+            let Factors { flat, radial, mixed, axial, drag, mu } = &factors;
 
-        // With w = twist × around and dT = −γv·dx, the line element's cross terms are
-        // (μ − α) w w + μ γ (w v + v w) + (μ + α) γ² v v.
-        let nothing = alpha.lift(0.0);
-        let lift = |constant: f64| offset[0].lift(constant);
-        let mu_twist = mu.times(&twist);
-        let both_twists = (mu - alpha).times(&twist).times(&twist);
-        let mu_w = triple!(|i| mu_twist.times_polynomial_plus(&around[i], &nothing));
-        let first_w = triple!(|i| both_twists.times_polynomial_plus(&around[i], &nothing));
-        let mu_drag = triple!(|i| mu.scaled_plus(lift(gamma * v[i]), &mu_w[i]));
-        let deviation = symmetric!(|i, j| {
-            let flat = f64::from(i == j) + gamma * gamma * v[i] * v[j];
-            let mut sum = first_w[i].times_polynomial_plus(&around[j], &kappa_radial[i].times(&radial[j]));
-            sum = alpha.scaled_plus(lift(flat), &sum);
-            sum = mu_w[j].scaled_plus(lift(gamma * v[i]), &sum);
-            mu_drag[i].scaled_plus(lift(gamma * v[j]), &sum)
-        });
+            // What multiplies X·dX, a·dX and u·dx. The last is the half that symmetry then doubles.
+            let by_outward = triple!(|i| radial.times_polynomial_plus(&outward[i], [(mixed, axis[i])]));
+            let by_axis = triple!(|i| mixed.times_polynomial_plus(&outward[i], [(axial, axis[i])]));
+            let by_boost = triple!(|i| drag.times_polynomial_plus(&around[i], [(mu, 0.5 * u[i])]));
+            let deviation = symmetric!(|i, j| {
+                let rest =
+                    [(flat, flat_metric[i][j]), (&by_axis[i], axis[j]), (&by_boost[i], u[j]), (&by_boost[j], u[i])];
+                by_outward[i].times_polynomial_plus(&outward[j], rest)
+            });
 
-        let shift = triple!(|i| mu_drag[i].truncated() * -gamma.recip() + v[i]);
-        let norm = (mu.truncated() + -1.0) * (gamma * gamma).recip();
-        Slice { curvature: curvature(&symmetric!(|i, j| deviation[(i, j)].truncated()), &shift, &norm), deviation }
+            let shift = triple!(|i| (by_boost[i].truncated() + mu.truncated() * (0.5 * u[i]) + -u[i]) * -gamma.recip());
+            let norm = (mu.truncated() + -1.0) * (gamma * gamma).recip();
+            Slice { curvature: curvature(&symmetric!(|i, j| deviation[(i, j)].truncated()), &shift, &norm), deviation }
+        })
     }
 }
 

@@ -156,7 +156,7 @@ impl<T: Scalar, const N: usize> Scalar for Jet<T, N> {
 
     #[inline(always)]
     fn inverse(self) -> Self {
-        self.reciprocal()
+        vectorized!(self, self.lift(1.0).over(&self))
     }
 
     #[inline(always)]

@@ -1,23 +1,53 @@
 //! Products of jets, and the recurrences that invert them.
 
 use super::monomials::{PRODUCTS, degree, lowered};
-use super::{Jet, Scalar, vectorized};
+use super::{Jet, Scalar, array, vectorized};
 use seq_macro::seq;
 
+/// As `vectorized!`, but long jets share one copy of the body among all callers. A kernel with every product inlined
+/// overflows the instruction cache, and runs at a quarter of the speed.
+macro_rules! shared {
+    ($like:expr, $body:expr $(,)?) => {
+        $like.out_of_line_if_long(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+
 impl<T: Scalar, const N: usize> Jet<T, N> {
+    #[inline(always)]
+    fn out_of_line_if_long(&self, work: impl FnOnce() -> Self) -> Self {
+        if N >= 10 { self.out_of_line(work) } else { self.vectorized(work) }
+    }
+
+    #[inline(never)]
+    fn out_of_line(&self, work: impl FnOnce() -> Self) -> Self {
+        self.vectorized(work)
+    }
+
     /// `self * factor`, plus `addend` if `ADD`. It is unrolled, so that every index is a constant.
     #[inline(always)]
     pub(super) fn product<const ADD: bool>(&self, factor: &Self, addend: &Self) -> Self {
-        vectorized!(self.0[0], {
-            let mut product = [self.0[0].lift(0.0); N];
-            let mut sum = self.0[0];
+        shared!(self, {
+            // Every term has a factor among these fourteen, which fill the registers.
+            let own = self.truncated::<10>().0;
+            let other = factor.truncated::<4>().0;
+
+            let mut product = [own[0].lift(0.0); N];
+            let mut sum = own[0];
             seq!(P in 0..210 {
                 if const { PRODUCTS[P][2] < N } {
                     let [i, j, k] = const { PRODUCTS[P] };
+                    if i == 0 && N > 10 {
+                        // The other factors are cheaper to read again than to keep.
+                        std::hint::black_box(());
+                    }
                     sum = match i {
-                        0 if ADD => self.0[i].times_plus(&factor.0[j], &addend.0[k]),
-                        0 => self.0[i] * factor.0[j],
-                        _ => self.0[i].times_plus(&factor.0[j], &sum),
+                        0 if ADD => own[0].times_plus(&factor.0[j], &addend.0[k]),
+                        0 => own[0] * factor.0[j],
+                        1..10 => own[i % 10].times_plus(&factor.0[j], &sum),
+                        _ => self.0[i].times_plus(&other[j % 4], &sum),
                     };
                     product[k] = sum;
                 }
@@ -26,15 +56,54 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
         })
     }
 
-    /// `self * factor + addend` for a polynomial of only `M` terms.
+    /// `first`, plus coefficient k of Σ weight × jet.
     #[inline(always)]
-    pub(crate) fn times_polynomial_plus<const M: usize>(&self, factor: &Jet<T, M>, addend: &Self) -> Self {
-        vectorized!(self.0[0], {
-            let mut product = addend.0;
+    fn weighted<const K: usize>(first: T, terms: &[(&Self, T); K], k: usize) -> T {
+        let mut sum = first;
+        for (jet, weight) in terms {
+            sum = jet.0[k].times_plus(weight, &sum);
+        }
+        sum
+    }
+
+    /// constant + Σ weight × jet, in one pass. The operators would copy each jet.
+    #[inline(always)]
+    pub(crate) fn combination<const K: usize>(constant: f64, terms: [(&Self, f64); K]) -> Self {
+        shared!(terms[0].0, {
+            let zero = terms[0].0.value().lift(0.0);
+            let terms: [_; K] = array!((terms[0].0, zero), |t| (terms[t].0, zero.lift(terms[t].1)));
+            let mut sum = [zero; N];
+            seq!(P in 0..35 {
+                if let Some(k) = (P < N).then_some(P) {
+                    sum[k] = Self::weighted(zero.lift(if k == 0 { constant } else { 0.0 }), &terms, k);
+                }
+            });
+
+            Self(sum)
+        })
+    }
+
+    /// `self * polynomial` + Σ weight × jet, for a polynomial of only `M` terms.
+    #[inline(always)]
+    pub(crate) fn times_polynomial_plus<const M: usize, const K: usize>(
+        &self,
+        polynomial: &Jet<T, M>,
+        terms: [(&Self, f64); K],
+    ) -> Self {
+        shared!(self, {
+            let zero = self.value().lift(0.0);
+            let terms: [_; K] = array!((self, zero), |t| (terms[t].0, zero.lift(terms[t].1)));
+            let polynomial = polynomial.0;
+
+            let mut product = [zero; N];
+            let mut sum = zero;
             seq!(P in 0..210 {
-                if const { PRODUCTS[P][2] < N && PRODUCTS[P][1] < M } {
+                if const { PRODUCTS[P][2] < N && PRODUCTS[P][0] < M } {
                     let [i, j, k] = const { PRODUCTS[P] };
-                    product[k] = self.0[i].times_plus(&factor.0[j], &product[k]);
+                    if i == 0 {
+                        std::hint::black_box(());
+                        sum = Self::weighted(polynomial[0] * self.0[k], &terms, k); } else { sum = polynomial[i].times_plus(&self.0[j], &sum); }
+                    product[k] = sum;
                 }
             });
             Self(product)
@@ -42,8 +111,9 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
     }
 
     /// (1 + self)² − 1, without subtracting, and with each pair of terms multiplied once.
+    #[inline(always)]
     pub(crate) fn square_excess(&self) -> Self {
-        vectorized!(self.0[0], {
+        shared!(self, {
             let a = &self.0;
             let mut square = [self.0[0].lift(0.0); N];
             let mut mixed = a[0];
@@ -90,46 +160,42 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
         });
     }
 
-    /// Term by term, from self × inverse = 1.
+    /// self/divisor: term by term, from divisor × quotient = self.
     #[inline(always)]
-    pub(crate) fn reciprocal(&self) -> Self {
-        vectorized!(self.0[0], {
-            let zero = self.0[0].lift(0.0);
-            let leading = self.0[0].inverse();
-            let mut inverse = [leading; N];
-            let mut sum = zero;
-            let factor = -leading;
-            seq!(P in 1..210 {
+    pub(crate) fn over(&self, divisor: &Self) -> Self {
+        shared!(self, {
+            let factor = -divisor.0[0].inverse();
+            let mut quotient = [factor; N];
+            let mut sum = factor;
+            seq!(P in 0..210 {
                 if const { PRODUCTS[P][2] < N } {
                     let [i, j, k] = const { PRODUCTS[P] };
-                    sum = if i == 0 { zero } else { self.0[i].times_plus(&inverse[j], &sum) };
+                    sum = if i == 0 { -self.0[k] } else { divisor.0[i].times_plus(&quotient[j], &sum) };
                     if j == 0 {
-                        inverse[k] = sum * factor;
+                        quotient[k] = sum * factor;
                     }
                 }
             });
-            Self(inverse)
+            Self(quotient)
         })
     }
 
-    /// Term by term, from root × root = self.
+    /// Term by term, from root × root = self, with each pair of terms multiplied once.
     #[inline(always)]
     pub(crate) fn square_root(&self) -> Self {
-        vectorized!(self.0[0], {
-            let zero = self.0[0].lift(0.0);
+        shared!(self, {
             let mut root = [self.0[0].root(); N];
-            let mut sum = zero;
-            let factor = root[0].inverse() * 0.5;
+            let factor = -root[0].inverse();
+            let mut half = factor;
             seq!(P in 1..210 {
                 if const { PRODUCTS[P][2] < N } {
                     let [i, j, k] = const { PRODUCTS[P] };
-                    sum = match (i, j) {
-                        (0, _) => zero,
-                        (_, 0) => self.0[k] - sum,
-                        _ => root[i].times_plus(&root[j], &sum),
-                    };
-                    if j == 0 {
-                        root[k] = sum * factor;
+                    match (i, j) {
+                        (0, _) => half = self.0[k] * -0.5,
+                        (_, 0) => root[k] = half * factor,
+                        _ if i < j => half = root[i].times_plus(&root[j], &half),
+                        _ if i == j => half = root[i].times_plus(&(root[i] * 0.5), &half),
+                        _ => {}
                     }
                 }
             });
