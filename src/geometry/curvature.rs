@@ -10,7 +10,7 @@ pub struct Connection<S> {
     pub determinant: S,
     /// Cᵏ_ij = ½ gᵏˡ (∂ᵢe_lj + ∂ⱼe_il − ∂ₗe_ij)
     pub christoffel: [Symmetric<S>; 3],
-    /// Sᵃᵇ/det g, where Sᵃᵇ = ¼ εᵃⁱʲ εᵇᵏˡ R_ijkl holds all of Riemann. It is minus Einstein's tensor.
+    /// Sᵃᵇ = ¼ εᵃⁱʲ εᵇᵏˡ R_ijkl, which holds all of Riemann.
     dual_riemann: Symmetric<S>,
 }
 
@@ -39,7 +39,7 @@ impl<S: Scalar> Connection<S> {
                     - e[(i, k)].hessian[j][l];
                 let quadratic = dot!(|m| (&lowered[m][(j, k)], &christoffel[m][(i, l)]))
                     - dot!(|m| (&lowered[m][(j, l)], &christoffel[m][(i, k)]));
-                (linear * 0.5 + quadratic) * reciprocal
+                linear * 0.5 + quadratic
             });
             Self { metric, inverse, determinant, christoffel, dual_riemann }
         })
@@ -48,20 +48,26 @@ impl<S: Scalar> Connection<S> {
     /// R = 2 g_ab Sᵃᵇ / det g
     #[inline(always)]
     pub fn scalar_curvature(&self) -> S {
-        self.metric.contract(&self.dual_riemann) * 2.0
+        self.metric.contract(&self.dual_riemann) * self.determinant.inverse() * 2.0
     }
 }
 
 impl<S: Scalar> Geometry<S> {
     pub fn new(e: &Symmetric<TwoJet<S>>) -> Self {
         let connection = Connection::new(e);
-        let ricci = vectorized!(connection.determinant, {
-            // Ric = G + ½ R g
-            let half_scalar = connection.scalar_curvature() * 0.5;
-            let g = &connection.metric;
-            let minus_einstein = connection.dual_riemann.sandwiched(g);
-            symmetric!(|i, j| g[(i, j)].times(&half_scalar) - minus_einstein[(i, j)])
-        });
+        let Connection { inverse, dual_riemann: dual, .. } = &connection;
+
+        // Ric_ab = gⁱᵏ ε_iaj ε_kbl Sʲˡ
+        let ricci = vectorized!(
+            connection.determinant,
+            symmetric!(|a, b| {
+                let (i, j) = others(a);
+                let (k, l) = others(b);
+                let even = inverse[(i, k)].times_plus(&dual[(j, l)], &inverse[(j, l)].times(&dual[(i, k)]));
+                let odd = inverse[(i, l)].times_plus(&dual[(j, k)], &inverse[(j, k)].times(&dual[(i, l)]));
+                even - odd
+            })
+        );
         Self { connection, ricci }
     }
 }
