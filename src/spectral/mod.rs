@@ -24,6 +24,7 @@ mod real_transform;
 mod scalar;
 mod series;
 pub(crate) mod sphere_jets;
+mod sphere_terms;
 mod spin_transform;
 
 pub use bernstein::{EllipseError, ellipse_coefficients};

@@ -7,7 +7,7 @@ pub const fn index([a, b, c]: [usize; 3]) -> usize {
     degree * (degree + 1) * (degree + 2) / 6 + (b + c) * (b + c + 1) / 2 + c
 }
 
-const EXPONENTS: [[usize; 3]; 35] = {
+pub const EXPONENTS: [[usize; 3]; 35] = {
     let mut table = [[0; 3]; 35];
     let mut i = 0;
     while i < 125 {

@@ -9,11 +9,13 @@
 //! (r/ρ − 1)ʲ (w/r)ˢ (t − 1)ᵇ with j + s + 2b within the jet's order.
 
 use super::monomials::degree;
+use super::sphere_terms::{SOURCES, Source, term_count};
 use super::{
     Coordinates, Instructions, Jet, LANES, Lanes, Modes, Scalar, SphereGrid, SpinTransform, array, vectorized,
 };
 use nalgebra::Rotation3;
 use num_complex::Complex64;
+use seq_macro::seq;
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 use std::sync::Arc;
 
@@ -50,8 +52,8 @@ pub struct SphereJets<const N: usize> {
     modes: Modes,
     points: usize,
     spins: Vec<Spin>,
-    /// The same entries by monomial, as (spin, column, factor), so that each sum stays in a register.
-    sources: [Vec<(usize, usize, f64)>; N],
+    /// The factor of each of [`SOURCES`].
+    factors: [f64; SOURCES.len()],
 }
 
 /// The values of every term's field on `LANES` spheres. Reused from one group of spheres to the next.
@@ -123,16 +125,13 @@ impl<const N: usize> SphereJets<N> {
             Spin { transform: transforms[s].clone(), terms: orders.iter().map(term).collect(), entries }
         };
         let spins: Vec<Spin> = (0..=Self::ORDER).map(spin).collect();
-        let entries =
-            || spins.iter().enumerate().flat_map(|(s, spin)| spin.entries.iter().map(move |entry| (s, entry)));
-
-        let sources = std::array::from_fn(|k| {
-            entries()
-                .filter(|(_, entry)| entry.monomial == k)
-                .map(|(s, entry)| (s, entry.column, entry.factor))
-                .collect()
+        let factors = SOURCES.map(|source| {
+            let entries = spins.get(source.spin).map_or(&[][..], |spin| &spin.entries);
+            let is_it =
+                |entry: &&Entry| entry.monomial == source.monomial && entry.column == source.column(Self::ORDER);
+            entries.iter().find(is_it).map_or(0.0, |entry| entry.factor)
         });
-        Self { modes, points: grid.points().count(), spins, sources }
+        Self { modes, points: grid.points().count(), spins, factors }
     }
 
     /// Room for the fields.
@@ -182,19 +181,26 @@ impl<const N: usize> SphereJets<N> {
     pub fn jet<T: Lanes>(&self, fields: &TermFields, point: usize, lane: usize, zero: T) -> Jet<T, N> {
         vectorized!(zero, {
             let mut rows: [&[[f64; LANES]]; 5] = [&[]; 5];
-            for ((row, spin), values) in rows.iter_mut().zip(&self.spins).zip(&fields.by_spin) {
-                *row = values[point * spin.row()..].as_chunks().0;
+            for spin in 0..=Self::ORDER {
+                let length = 2 * term_count(Self::ORDER, spin);
+                rows[spin] = &fields.by_spin[spin].as_chunks().0[point * length..][..length];
             }
-            let mut jet = Jet([zero; N]);
             let lane = lane % LANES / T::WIDTH * T::WIDTH;
-            for (k, (slot, sources)) in jet.0.iter_mut().zip(&self.sources).enumerate() {
-                let mut sum = zero;
-                for &(spin, column, factor) in sources {
-                    sum = zero.load(&rows[spin][column][lane..]).times_plus(&zero.lift(factor), &sum);
+
+            let mut sums = [zero; N];
+            seq!(S in 0..146 {
+                if const { SOURCES[S].monomial < N } {
+                    let Source { monomial, spin, .. } = const { SOURCES[S] };
+                    let field = zero.load(&rows[spin][const { SOURCES[S].column(Self::ORDER) }][lane..]);
+                    sums[monomial] = field.times_plus(&zero.lift(self.factors[S]), &sums[monomial]);
                 }
-                *slot = sum * zero.load(&fields.power(-(degree(k) as isize))[lane..]);
-            }
-            jet
+            });
+            seq!(K in 0..35 {
+                if let Some(sum) = sums.get_mut(K) {
+                    *sum = *sum * zero.load(&fields.power(const { -(degree(K) as isize) })[lane..]);
+                }
+            });
+            Jet(sums)
         })
     }
 
