@@ -1,7 +1,7 @@
 //! The residual, target − R[ḡ + h], on a grid and projected on the basis.
 
 use super::grid::{Grid, Kernel, Spheres};
-use super::kernels::{BothConstraints, Curvature, Goal, Inherited, METRIC_CHANNELS};
+use super::kernels::{BothConstraints, Curvature, Goal, INHERITED, METRIC_CHANNELS};
 use super::shell_series::ShellSeries;
 use super::{Problem, Target};
 use crate::geometry::Function;
@@ -62,7 +62,7 @@ fn vector_moments(grid: &Grid, sphere: &SphereJets<4>, group: usize, output: &[[
     fields.place(radii);
 
     [0, 1, 2].map(|field| {
-        for (point, [_, volume, .., x, y, z]) in output.as_chunks::<{ METRIC_CHANNELS + 3 }>().0.iter().enumerate() {
+        for (point, [_, volume, .., x, y, z, _]) in output.as_chunks::<{ INHERITED + 1 }>().0.iter().enumerate() {
             for (lane, rho) in radii.iter().enumerate() {
                 let dual = match field {
                     0 => [z[lane], 0.0, 0.0, 0.0],
@@ -78,14 +78,9 @@ fn vector_moments(grid: &Grid, sphere: &SphereJets<4>, group: usize, output: &[[
 
 impl<'a> Equation<'a> {
     pub fn new(problem: &Problem, grid: &'a Grid) -> Self {
-        let mut equation = Self::scalar_flat(problem, grid);
-        let keep = |_, values: &[[f64; LANES]]| values.to_vec();
-        equation.goal = match (equation.both(problem), &problem.target) {
-            (Some(both), _) => Some(grid.map(&Inherited(both), None, keep)),
-            (None, Target::ScalarFlat) => None,
-            _ => Some(grid.map(&Goal(problem), None, keep)),
-        };
-        equation
+        let has_goal = !matches!(problem.target, Target::ScalarFlat);
+        let goal = has_goal.then(|| grid.map(&Goal(problem), None, |_, values| values.to_vec()));
+        Self { goal, ..Self::scalar_flat(problem, grid) }
     }
 
     /// The equation with zero for its target: the residual is then the constraint itself.
@@ -110,12 +105,13 @@ impl<'a> Equation<'a> {
         let mut share = Share { positive: true, least: f64::MAX, ..Share::default() };
 
         for (point, channels) in output.chunks(output.len() / self.grid.points.len()).enumerate() {
-            let Some(([curvature, volume, second, minors @ ..], momentum)) =
+            let Some(([curvature, volume, second, minors @ ..], rest)) =
                 channels.split_first_chunk::<METRIC_CHANNELS>()
             else {
                 continue;
             };
-            let goal = self.goal.as_ref().map_or([0.0; LANES], |goal| goal[group][point]);
+            let given = self.goal.as_ref().map_or(&[0.0; LANES], |goal| &goal[group][point]);
+            let (goal, momentum) = rest.split_last().unwrap_or((given, &[]));
             for lane in 0..LANES {
                 let residual = goal[lane] - curvature[lane];
                 // What the punctures leave is aimed at, and is reported all the same.

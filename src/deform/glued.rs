@@ -187,7 +187,7 @@ impl<const N: usize, const M: usize> OnLanes for InShell<'_, N, M> {
 
             if let Some(moving) = self.glued.moving() {
                 let blend = gluing.blend(profile.shell, chart.radius);
-                let slice = moving.blended(&self.glued.exterior(), &chart, &blend, tables[1].jet(cuts, &place));
+                let slice = moving.blended(&self.glued.exterior(), &chart, &blend, tables[1].jet(cuts, &place)).slice;
                 let vector = [2, 3, 4].map(|field| (tables[field].jet(cuts, &place) * envelope).truncated());
                 let curvature = corrected(&slice.curvature, &chart, &weight.truncated(), &vector);
                 store(self.metrics, indices, &deform_any(&slice.deviation, &weight, &u).deviation, Some(&curvature));

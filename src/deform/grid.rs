@@ -160,9 +160,14 @@ impl<T: Lanes> Spheres<'_, T> {
         self.jet(&self.grid.four_jets, self.inputs.potential.as_ref(), point)
     }
 
-    /// The jet of the kernel's [`Kernel::regular`].
+    /// The jet of the kernel's [`Kernel::regular`], if there is a potential.
     pub fn regular(&self, point: usize) -> Jet<T, 35> {
         self.jet(&self.grid.four_jets, self.inputs.regular.as_ref(), point)
+    }
+
+    /// The same if there is none. Fewer derivatives are then needed.
+    pub fn regular_two_jet(&self, point: usize) -> Jet<T, 10> {
+        self.jet(&self.grid.two_jets, self.inputs.regular.as_ref(), point)
     }
 
     /// The jets of X's f, g and h, on a grid for moving holes.
@@ -296,7 +301,10 @@ impl Grid {
         let room = || {
             let inputs = Inputs {
                 potential: potential.map(|_| self.four_jets.sphere.fields()),
-                regular: kernel.regular().map(|_| self.four_jets.sphere.fields()),
+                regular: kernel.regular().map(|_| match potential {
+                    Some(_) => self.four_jets.sphere.fields(),
+                    None => self.two_jets.sphere.fields(),
+                }),
                 vector: vector.iter().map(|(expansion, _)| expansion.sphere.fields()).collect(),
             };
             (inputs, vec![0.0; self.points.len() * K::CHANNELS * LANES])
@@ -307,8 +315,19 @@ impl Grid {
                 self.four_jets.synthesise(self, index, coefficients, fields);
             }
             if let Some((series, fields)) = kernel.regular().zip(inputs.regular.as_mut()) {
-                let taylor = flatten(series.radial_parts::<5>(self.radii(index)).as_ref());
-                self.four_jets.sphere.synthesise(self.radii(index), &taylor, fields);
+                let radii = self.radii(index);
+                match potential {
+                    Some(_) => self.four_jets.sphere.synthesise(
+                        radii,
+                        &flatten(series.radial_parts::<5>(radii).as_ref()),
+                        fields,
+                    ),
+                    None => self.two_jets.sphere.synthesise(
+                        radii,
+                        &flatten(series.radial_parts::<3>(radii).as_ref()),
+                        fields,
+                    ),
+                }
             }
             for ((expansion, coefficients), fields) in vector.iter().zip(&mut inputs.vector) {
                 expansion.synthesise(self, index, coefficients, fields);

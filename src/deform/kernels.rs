@@ -2,7 +2,7 @@
 
 use super::Problem;
 use super::grid::{Kernel, Spheres};
-use super::moving::{Moving, corrected};
+use super::moving::{Inexact, Moving, corrected};
 use super::pointwise::{deform, deform_any, goal};
 use super::shell_series::ShellSeries;
 use crate::geometry::{Connection, Gluing, Kerr, Symmetric, symmetric};
@@ -10,6 +10,9 @@ use crate::spectral::{Jet, Lanes, Scalar, vectorized};
 
 /// H, √det ḡ, the size of the metric's second derivatives, and its three leading minors. M follows, if there is a K.
 pub const METRIC_CHANNELS: usize = 6;
+/// After M comes the target of H: χ times the punctures' own. Aiming at zero would ask h to mend that at the inner
+/// edge, where ω vanishes.
+pub const INHERITED: usize = METRIC_CHANNELS + 3;
 
 fn record<T: Lanes>(
     spheres: &mut Spheres<T>,
@@ -95,7 +98,7 @@ pub struct BothConstraints<'a> {
 }
 
 impl Kernel for BothConstraints<'_> {
-    const CHANNELS: usize = METRIC_CHANNELS + 3;
+    const CHANNELS: usize = INHERITED + 1;
 
     fn regular(&self) -> Option<&ShellSeries> {
         Some(self.regular)
@@ -107,7 +110,9 @@ impl Kernel for BothConstraints<'_> {
             let chart = spheres.chart::<10>();
             let blend = gluing.blend(regular.shell, chart.radius);
             return spheres.each_point(chart, |spheres, point, chart| {
-                let slice = moving.blended(exterior, chart, &blend, spheres.regular(point).truncated());
+                let Inexact { slice, violation } =
+                    &moving.blended(exterior, chart, &blend, spheres.regular_two_jet(point));
+                spheres.store(point, INHERITED, *violation);
                 record(spheres, point, &slice.deviation, Some(&slice.curvature), None);
             });
         }
@@ -116,30 +121,11 @@ impl Kernel for BothConstraints<'_> {
         let blend = gluing.blend(regular.shell, chart.radius);
         let weight = chart.radius.truncated::<10>().compose(&spheres.weight);
         spheres.each_point(chart, |spheres, point, chart| {
-            let slice = moving.blended(exterior, chart, &blend, spheres.regular(point));
+            let Inexact { slice, violation } = &moving.blended(exterior, chart, &blend, spheres.regular(point));
+            spheres.store(point, INHERITED, *violation);
             let deformed = deform_any(&slice.deviation, &weight, &spheres.potential(point));
             let curvature = spheres.vector(point).map(|x| corrected(&slice.curvature, chart, &weight.truncated(), &x));
             record(spheres, point, &deformed.deviation, curvature.as_ref(), Some(deformed.background_determinant));
-        });
-    }
-}
-
-/// χ times the punctures' own H. Aiming at zero would ask h to mend it at the inner edge, where ω vanishes.
-pub struct Inherited<'a>(pub BothConstraints<'a>);
-
-impl Kernel for Inherited<'_> {
-    const CHANNELS: usize = 1;
-
-    fn regular(&self) -> Option<&ShellSeries> {
-        Some(self.0.regular)
-    }
-
-    fn run<T: Lanes>(&self, mut spheres: Spheres<T>) {
-        let blend = self.0.gluing.blend(self.0.regular.shell, Jet::<T, 1>::constant(spheres.radius));
-        spheres.each_point(spheres.chart::<10>(), |spheres, point, chart| {
-            let slice = self.0.moving.inside(chart, spheres.regular(point).truncated());
-            let constraints = Connection::new(&slice.deviation.map(Jet::expand)).constraints(&slice.curvature);
-            spheres.store(point, 0, blend.times(&Jet::constant(constraints.hamiltonian)).value());
         });
     }
 }

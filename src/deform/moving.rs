@@ -4,11 +4,11 @@
 
 use super::shell_series::ShellSeries;
 use crate::geometry::{
-    Chart, Gluing, Hole, Interior, Invalid, Kerr, Shell, Slice, Symmetric, bowen_york, others, symmetric,
+    Chart, Gluing, Hole, Interior, Invalid, Kerr, Motion, Shell, Slice, Symmetric, bowen_york, others, symmetric,
 };
 use crate::punctures::Punctures;
 use crate::spectral::{Instructions, Jet, Modes, Scalar, dot, triple, vectorized};
-use nalgebra::Matrix3;
+
 use std::sync::Arc;
 
 /// Punctures, as one shell sees them.
@@ -64,6 +64,13 @@ pub struct Moving {
     pub kerr_inside: Option<Kerr>,
 }
 
+/// Data that hold the punctures, which are solved to a tolerance.
+pub struct Inexact<T, const N: usize> {
+    pub slice: Slice<T, N>,
+    /// The punctures' own H, times their share χ of the data.
+    pub violation: T,
+}
+
 /// The exterior of any gluing. For holes at rest it is Schwarzschild.
 pub fn exterior_of(gluing: &Gluing, moving: Option<&Moving>) -> Kerr {
     let interior_energy = moving.map_or_else(|| gluing.interior.mass(), |moving| moving.interior.punctures.energy);
@@ -89,11 +96,15 @@ impl Moving {
     }
 
     /// g = ψ⁴ δ and K = ψ⁻² A, given the jet of the punctures' u.
-    pub fn inside<T: Scalar, const N: usize>(&self, chart: &Chart<T, N>, mut excess: Jet<T, N>) -> Slice<T, N> {
+    #[inline(always)]
+    fn inside<T: Scalar, const N: usize>(&self, chart: &Chart<T, N>, mut excess: Jet<T, N>) -> Inexact<T, N> {
         #[cfg(test)]
         if let Some(kerr) = self.kerr_inside {
-            return kerr.slice(chart);
+            return Inexact { slice: kerr.slice(chart), violation: excess.value().lift(0.0) };
         }
+
+        let hessian = excess.truncated::<10>().expand::<1>().hessian;
+        let laplacian = (hessian[0][0] + hessian[1][1] + hessian[2][2]).value();
 
         let Punctures { motions, masses, .. } = &*self.interior.punctures;
         for (motion, mass) in motions.iter().zip(masses) {
@@ -101,39 +112,55 @@ impl Moving {
         }
         let square = excess.square_excess();
 
-        let axes = Matrix3::from(chart.axes).transpose();
-        let turned: Vec<_> = motions.iter().map(|motion| motion.turned(&axes)).collect();
-        let curvature = vectorized!(chart.position[0], {
-            let a = bowen_york(&turned, &triple!(|i| chart.local[i].truncated::<4>()));
-            let factor = (square.truncated::<4>() + 1.0).inverse();
-            symmetric!(|i, j| a[(i, j)].times(&factor))
+        let turned = motions.iter().map(|motion| Motion {
+            position: chart.turned(motion.position),
+            momentum: chart.turned(motion.momentum),
+            spin: chart.turned(motion.spin),
         });
-        Slice { deviation: Symmetric::isotropic(square.square_excess()), curvature }
+        let a = bowen_york(turned, &triple!(|i| chart.local[i].truncated::<4>()));
+        let factor = (square.truncated::<4>() + 1.0).inverse();
+        let curvature = symmetric!(|i, j| a[(i, j)].times(&factor));
+
+        // H = −ψ⁻⁸ (8 ψ³ ∇²u + K_ij K_ij)
+        let k = symmetric!(|i, j| curvature[(i, j)].value());
+        let psi = excess.value() + 1.0;
+        let inverse_fourth = factor.value() * factor.value();
+        let violation = -(psi * psi * psi * laplacian * 8.0 + k.contract(&k)) * inverse_fourth * inverse_fourth;
+        Inexact { slice: Slice { deviation: Symmetric::isotropic(square.square_excess()), curvature }, violation }
     }
 
     /// ḡ and K̄: the exterior's, plus χ times their difference from the interior's.
+    #[inline(never)]
     pub fn blended<T: Scalar, const N: usize>(
         &self,
         exterior: &Kerr,
         chart: &Chart<T, N>,
         blend: &Jet<T, N>,
         regular: Jet<T, N>,
-    ) -> Slice<T, N> {
+    ) -> Inexact<T, N> {
+        #[inline(always)]
         fn mixed<T: Scalar, const N: usize>(
             blend: &Jet<T, N>,
             inside: &Symmetric<Jet<T, N>>,
-            outside: &mut Symmetric<Jet<T, N>>,
-        ) {
-            for (outside, inside) in outside.0.iter_mut().zip(&inside.0) {
-                *outside = blend.times_plus(&outside.scaled_plus(blend.value().lift(-1.0), inside), outside);
-            }
+            outside: &Symmetric<Jet<T, N>>,
+        ) -> Symmetric<Jet<T, N>> {
+            symmetric!(|i, j| {
+                let difference = Jet::combination(0.0, [(&inside[(i, j)], 1.0), (&outside[(i, j)], -1.0)]);
+                blend.times_plus(&difference, &outside[(i, j)])
+            })
         }
 
-        let inside = self.inside(chart, regular);
-        let mut slice = exterior.slice(chart);
-        mixed(blend, &inside.deviation, &mut slice.deviation);
-        mixed(&blend.truncated(), &inside.curvature, &mut slice.curvature);
-        slice
+        vectorized!(*blend, {
+            let inside = self.inside(chart, regular);
+            let outside = exterior.slice(chart);
+            Inexact {
+                slice: Slice {
+                    deviation: mixed(blend, &inside.slice.deviation, &outside.deviation),
+                    curvature: mixed(&blend.truncated(), &inside.slice.curvature, &outside.curvature),
+                },
+                violation: blend.value() * inside.violation,
+            }
+        })
     }
 }
 

@@ -112,11 +112,7 @@ pub fn iterate(
     solver: Solver,
     iteration: Iteration,
 ) -> Result<Outcome, Invalid> {
-    // What moving punctures leave is reported in full, so it need not be found on this grid.
-    let check = match problem.moving {
-        Some(_) => Equation::scalar_flat(problem, &basis.check),
-        None => Equation::new(problem, &basis.check),
-    };
+    let check = Equation::new(problem, &basis.check);
     let initial = check.residual(problem, None);
     let inverse = Inverse::new(problem, basis, blocks, borders, solver)?;
     let Ended { state, ending, history, reached, off_grid, kernel_part } = if iteration.method == Method::Relinearised {

@@ -47,7 +47,7 @@ impl Motion {
 
 /// The sum of the holes' A_ij.
 #[inline(always)]
-pub fn bowen_york<S: Scalar>(motions: &[Motion], point: &[S; 3]) -> Symmetric<S> {
+pub fn bowen_york<S: Scalar>(motions: impl IntoIterator<Item = Motion>, point: &[S; 3]) -> Symmetric<S> {
     let mut sum = Symmetric::isotropic(point[0].lift(0.0));
     for motion in motions {
         if !motion.is_at_rest() {

@@ -107,7 +107,7 @@ impl Punctures {
 
     /// K_ij = ψ⁻² A_ij
     pub fn curvature(&self, point: &[f64; 3], psi: f64) -> Symmetric<f64> {
-        bowen_york(&self.motions, point).map(|a| a / (psi * psi))
+        bowen_york(self.motions.iter().copied(), point).map(|a| a / (psi * psi))
     }
 
     /// The largest |H| = 8 ψ⁻⁵ |∇²u + ⅛ A_ij A_ij ψ⁻⁷| at 96 points about `centre` that are on no grid, with radii
@@ -126,7 +126,7 @@ impl Punctures {
             let psi = 1.0 + self.excess(point, regular).value();
             let hessian = regular.expand::<1>().hessian;
             let laplacian: f64 = (0..3).map(|i| hessian[i][i].value()).sum();
-            let a = bowen_york(&self.motions, point);
+            let a = bowen_york(self.motions.iter().copied(), point);
             (8.0 * laplacian + a.contract(&a) / psi.powi(7)) / psi.powi(5)
         };
         largest(points.iter().zip(self.regular_jets::<10, 3>(&points)).map(violation))

@@ -34,7 +34,7 @@ impl OnLanes for Source<'_> {
                         let ratio = radius * radius * dot!(|i| (&offset[i], &offset[i])).inverse();
                         shares = (ratio * ratio).times_plus(&(ratio * ratio), &shares);
                     }
-                    let a = bowen_york(&motions, &point);
+                    let a = bowen_york(motions.iter().copied(), &point);
                     (a.contract(&a) * radius * radius * shares.inverse() * -0.125).store(values);
                 }
             }
