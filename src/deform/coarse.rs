@@ -7,7 +7,8 @@ use nalgebra::Vector3;
 /// About the share of the answer that lies above l = `band`. Iterating beyond that gains nothing.
 fn truncation(problem: &Problem, band: usize) -> f64 {
     let holes = problem.background.gluing().map_or(&[][..], |gluing| gluing.interior.holes());
-    let reach = holes.iter().map(|hole| Vector3::from(hole.position()).norm()).fold(0.0, f64::max);
+    let ring = problem.kerr().map_or(0.0, |kerr| Vector3::from(kerr.spin).norm() / kerr.energy);
+    let reach = holes.iter().map(|hole| Vector3::from(hole.position()).norm()).fold(ring, f64::max);
     0.01 * (reach / problem.shell().inner()).powi(band as i32 - 1)
 }
 
@@ -24,17 +25,22 @@ pub fn start(
     let borders: Vec<_> = borders.iter().map(|border| coarse.adopted(basis, border)).collect();
     let before = start(problem, &coarse, blocks, &borders, iteration, precision);
 
+    let truncation = truncation(problem, coarse.modes.band());
+    let is_rough = truncation > precision;
     let system = System {
         problem,
         equation: Equation::new(problem, &coarse.grid),
         inverse: &Inverse::new(problem, &coarse, blocks, &borders, Solver::Exterior).ok()?,
         iteration: Iteration { continuation: false, ..iteration },
-        precision: precision.max(truncation(problem, coarse.modes.band())),
+        precision: precision.max(truncation),
+        enough: if is_rough { f64::INFINITY } else { problem.inherited_floor() },
     };
-    let Run { last, ending, mut history, .. } = system.run(before);
+    let Run { stop, mut history, .. } = system.run(before);
 
-    // The finer grid measures the last state again.
-    history.pop();
-    let noise = if system.precision == precision { last.step_size() } else { 0.0 };
-    (ending == Ending::Settled).then(|| Start { state: basis.adopted(&coarse, &last.state), history, noise })
+    if stop.beyond.is_none() {
+        // The finer grid measures this state again.
+        history.pop();
+    }
+    let noise = if is_rough || stop.beyond.is_some() { 0.0 } else { stop.measured.step_size() };
+    (stop.ending == Ending::Settled).then(|| Start { state: basis.adopted(&coarse, stop.state()), history, noise })
 }

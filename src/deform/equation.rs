@@ -151,14 +151,14 @@ impl<'a> Equation<'a> {
 
         let profile: Vec<_> =
             grid.rule.radii.iter().copied().zip(shares.iter().flat_map(|share| share.worst)).collect();
-        let inherited = problem.moving.as_ref().map_or(0.0, |moving| 10.0 * moving.interior.violation);
+
         Residual {
             largest: largest(profile.iter().map(|sphere| sphere.1)),
             momentum: largest(shares.iter().map(|share| share.momentum)),
             load,
             positive: shares.iter().all(|share| share.positive),
             least_determinant: shares.iter().fold(f64::MAX, |least, share| least.min(share.least)),
-            floor: 1e3 * f64::EPSILON * largest(shares.iter().map(|share| share.scale)) + inherited,
+            floor: 1e3 * f64::EPSILON * largest(shares.iter().map(|share| share.scale)) + problem.inherited_floor(),
             profile,
         }
     }

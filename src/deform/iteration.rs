@@ -91,6 +91,9 @@ pub struct System<'a> {
     pub iteration: Iteration,
     /// The fall in the size of a step at which the iteration has settled.
     pub precision: f64,
+    /// With a residual below this, a step is the last if the next would be within `precision`. It is then not
+    /// measured on this grid, since the finer grid or the check that follows will.
+    pub enough: f64,
 }
 
 /// Where a coarser basis left off.
@@ -102,11 +105,25 @@ pub struct Start {
     pub noise: f64,
 }
 
+/// Where the steps toward one target stopped.
+pub struct Stop {
+    /// The last state that was measured.
+    pub measured: Iterate,
+    /// The state one step on, if that step was taken.
+    pub beyond: Option<Vec<f64>>,
+    pub ending: Ending,
+}
+
+impl Stop {
+    pub fn state(&self) -> &[f64] {
+        self.beyond.as_ref().unwrap_or(&self.measured.state)
+    }
+}
+
 /// Where an iteration ended.
 pub struct Run {
-    pub last: Iterate,
-    pub ending: Ending,
-    /// The largest residual on the grid, before each step and after the last.
+    pub stop: Stop,
+    /// The largest residual on the grid, of each state that was measured.
     pub history: Vec<f64>,
     /// The fraction of the way to the target that continuation reached.
     pub reached: f64,
@@ -143,7 +160,7 @@ impl System<'_> {
 
     /// Solves J d = load, preconditioned by Picard's step, with J v from a difference quotient.
     fn newton_step(&self, here: &Iterate) -> Vec<f64> {
-        let reach = 1e-7 * norm(&self.inverse.energies(&here.state)).max(norm(&here.energies));
+        let reach = 1e-7 * norm(&self.inverse.energies(&here.state)).max(here.step_size());
         let mut fit = LeastSquares::default();
         let mut direction = here.step.clone();
         let mut left = here.energies.clone();
@@ -160,7 +177,7 @@ impl System<'_> {
             // The second half of `found` is how Picard's step changes under its first half.
             fit.reduce(&mut left, &mut found);
             direction = moved(&here.step, 1.0, &found[here.state.len()..]);
-            if norm(&left) < 1e-5 * norm(&here.energies) {
+            if norm(&left) < 1e-5 * here.step_size() {
                 break;
             }
         }
@@ -185,7 +202,7 @@ impl System<'_> {
     /// Takes the step, halving it where the method allows and the result is worse than useless.
     fn advance(&self, here: &Iterate, step: &[f64], allowance: &[f64]) -> Iterate {
         let acceptable = |next: &Iterate| match self.iteration.method {
-            Method::Newton => next.residual.positive && norm(&next.energies) < norm(&here.energies),
+            Method::Newton => next.residual.positive && next.step_size() < here.step_size(),
             Method::Anderson => next.residual.positive,
             Method::Picard | Method::Relinearised => true,
         };
@@ -194,16 +211,9 @@ impl System<'_> {
     }
 
     /// A step of about the size `noise` is known to be round-off.
-    fn settle(
-        &self,
-        start: Vec<f64>,
-        noise: f64,
-        allowance: &[f64],
-        precision: f64,
-        history: &mut Vec<f64>,
-    ) -> (Iterate, Ending) {
+    fn settle(&self, start: Vec<f64>, noise: f64, allowance: &[f64], precision: f64, history: &mut Vec<f64>) -> Stop {
         let mut here = self.visit(start, allowance);
-        let whole = norm(&here.energies).max(norm(&self.inverse.energies(&here.state)));
+        let whole = here.step_size().max(norm(&self.inverse.energies(&here.state)));
         let mut best = f64::INFINITY;
         let mut idle = 0;
         let mut past = VecDeque::new();
@@ -217,8 +227,9 @@ impl System<'_> {
             let gaining = halved && size > 0.0 && taken < self.iteration.steps;
             history.push(here.residual.largest);
             (best, idle) = if size < 0.9 * best { (size, 0) } else { (best, idle + 1) };
-            let at_round_off = size < 1e-8 * whole || here.residual.worst() <= here.residual.floor;
-            let is_noise = size < 2.0 * noise && here.residual.worst() <= here.residual.floor;
+            let at_floor = here.residual.worst() <= here.residual.floor;
+            let at_round_off = size < 1e-8 * whole || at_floor;
+            let is_noise = size < 2.0 * noise && at_floor;
             let ending = if !here.residual.positive {
                 Some(Ending::Indefinite)
             } else if !size.is_finite() || size > 1e4 * whole {
@@ -231,13 +242,19 @@ impl System<'_> {
                 None
             };
             if let Some(ending) = ending {
-                return (here, ending);
+                return Stop { measured: here, beyond: None, ending };
             }
+
             let step = match self.iteration.method {
                 Method::Newton => self.newton_step(&here),
                 Method::Anderson => Self::anderson_step(&here, &past),
                 Method::Picard | Method::Relinearised => here.step.clone(),
             };
+            let contraction = past.front().map_or(1.0, |before| size / before.step_size());
+            if here.residual.worst() <= self.enough && size * contraction <= precision * whole {
+                return Stop { beyond: Some(moved(&here.state, 1.0, &step)), measured: here, ending: Ending::Settled };
+            }
+
             let next = self.advance(&here, &step, allowance);
             past.truncate(if self.iteration.method == Method::Anderson { 7 } else { 0 });
             past.push_front(std::mem::replace(&mut here, next));
@@ -250,8 +267,8 @@ impl System<'_> {
         let zero = vec![0.0; self.inverse.state_length()];
         let Start { state, mut history, noise } =
             start.unwrap_or_else(|| Start { state: zero.clone(), ..Start::default() });
-        let (mut last, mut ending) = self.settle(state, noise, &zero, self.precision, &mut history);
-        let mut reached = f64::from(ending == Ending::Settled);
+        let mut stop = self.settle(state, noise, &zero, self.precision, &mut history);
+        let mut reached = f64::from(stop.ending == Ending::Settled);
         if self.iteration.continuation && reached < 1.0 {
             let first_load = self.residual(&zero).load;
             let mut state = zero.clone();
@@ -259,17 +276,16 @@ impl System<'_> {
             while reached < 1.0 && stride > 1e-2 {
                 let t = (reached + stride).min(1.0);
                 let precision = if t < 1.0 { 1e-5 } else { self.precision };
-                (last, ending) =
-                    self.settle(state.clone(), 0.0, &moved(&zero, 1.0 - t, &first_load), precision, &mut history);
-                if ending == Ending::Settled {
+                stop = self.settle(state.clone(), 0.0, &moved(&zero, 1.0 - t, &first_load), precision, &mut history);
+                if stop.ending == Ending::Settled {
                     reached = t;
-                    state = last.state.clone();
+                    state = stop.state().into();
                     stride *= 1.5;
                 } else {
                     stride = 0.5 * (t - reached);
                 }
             }
         }
-        Run { last, ending, history, reached }
+        Run { stop, history, reached }
     }
 }

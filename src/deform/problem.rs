@@ -78,6 +78,11 @@ impl Problem {
         self.background.gluing().map(|gluing| exterior_of(gluing, self.moving.as_ref()))
     }
 
+    /// The residual that moving punctures may leave, and that no step can mend.
+    pub(crate) fn inherited_floor(&self) -> f64 {
+        self.moving.as_ref().map_or(0.0, |moving| 10.0 * moving.interior.violation)
+    }
+
     /// How many scalar fields are solved for: u, and perhaps the three of X.
     pub(crate) fn fields(&self) -> usize {
         if self.moving.is_some() { 4 } else { 1 }
