@@ -5,43 +5,33 @@ use super::{Basis, Equation, Problem};
 use crate::spectral::LANES;
 use crate::spectral::matrix::{add_scaled, flatten, product, scale};
 use faer::Mat;
+use std::cell::LazyCell;
 
 pub struct Assembly {
     /// The block of A for one l, averaged over m, is A₀ + λ A₁ + λ² A₂ with λ = l (l + 1).
     pub blocks: [Mat<f64>; 3],
-    /// ∫ Φ δ dμ for the background alone.
-    pub load: Vec<f64>,
+
     /// For gluing, ∫ Φ ∂R̄/∂p dμ for each parameter p of the exterior.
     pub borders: Vec<Vec<f64>>,
 }
 
 impl Assembly {
-    pub fn new(problem: &Problem, basis: &Basis) -> Self {
-        let Some(coarse) = basis.coarser(problem) else { return Self::on_own_grid(problem, basis) };
-        let load = Equation::new(problem, &basis.grid).residual(problem, None).load;
-        Self { load, ..Self::coarse(problem, &coarse).adopted(basis, &coarse) }
-    }
-
     /// From the coarsest spheres. The blocks and the borders steer the iteration, and leave its end alone. So those
     /// are enough for them, as is a difference quotient.
-    pub fn coarse(problem: &Problem, basis: &Basis) -> Self {
-        match basis.coarser(problem) {
-            Some(coarse) => Self::coarse(problem, &coarse).adopted(basis, &coarse),
-            None => Self::on_own_grid(problem, basis),
-        }
+    pub fn new(problem: &Problem, basis: &Basis) -> Self {
+        let Some(coarse) = basis.coarser(problem) else { return Self::on_own_grid(problem, basis) };
+        let Self { blocks, borders } = Self::new(problem, &coarse);
+        Self { blocks, borders: borders.iter().map(|border| basis.adopted(&coarse, border)).collect() }
     }
 
-    fn adopted(self, basis: &Basis, own: &Basis) -> Self {
-        Self {
-            blocks: self.blocks,
-            load: basis.adopted(own, &self.load),
-            borders: self.borders.iter().map(|border| basis.adopted(own, border)).collect(),
-        }
+    /// ∫ Φ δ dμ for the background alone.
+    pub fn load(problem: &Problem, basis: &Basis) -> Vec<f64> {
+        Equation::new(problem, &basis.grid).residual(problem, None).load
     }
 
     fn on_own_grid(problem: &Problem, basis: &Basis) -> Self {
         let equation = Equation::new(problem, &basis.grid);
-        let load = equation.residual(problem, None).load;
+        let load = LazyCell::new(|| equation.residual(problem, None).load);
 
         let unknowns = problem.free_parameters().count();
         let step = 1e-6 * problem.shell().inner();
@@ -52,7 +42,7 @@ impl Assembly {
             scale(&mut slope, -1.0 / step);
             slope
         };
-        Self { blocks: blocks(problem, basis), borders: (0..unknowns).map(border).collect(), load }
+        Self { blocks: blocks(problem, basis), borders: (0..unknowns).map(border).collect() }
     }
 
     pub fn block(&self, l: usize) -> Mat<f64> {

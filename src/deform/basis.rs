@@ -172,7 +172,8 @@ impl Basis {
     pub fn coarser(&self, problem: &Problem) -> Option<Self> {
         let halved = Discretisation { angular: self.modes.band() / 2, ..self.discretisation };
         let rules = || [self.grid.rule.clone(), self.check.rule.clone()];
-        (problem.exterior().is_some() && self.modes.orders() >= 12).then(|| Self::from_rules(problem, halved, rules()))
+        let work = self.fields * self.modes.orders().pow(2);
+        (problem.exterior().is_some() && work >= 144).then(|| Self::from_rules(problem, halved, rules()))
     }
 
     /// A vector of another basis with the same radial functions. What follows its coefficients is kept.

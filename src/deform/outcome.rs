@@ -3,7 +3,7 @@
 use super::coarse;
 use super::equation::Residual;
 use super::glued::Corrected;
-use super::iteration::{Ending, System};
+use super::iteration::{Ending, Run, System};
 use super::moving::Moving;
 use super::shell_series::ShellSeries;
 use super::{
@@ -28,7 +28,8 @@ pub struct Outcome {
     pub initial_residual: f64,
     /// max |R[ḡ]|, with the final exterior: the paper's r̄.
     pub background_curvature: f64,
-    /// max |target − R| on the solver's grid, before each step and after the last.
+    /// max |target − R| on the solver's grid, before each step and after the last. For holes that move or spin, the
+    /// last may be `residual` instead.
     pub history: Vec<f64>,
     /// Under a truncated SVD, the residual's part along the dropped monopole. It changes sign at the right mass.
     pub kernel_part: Option<f64>,
@@ -88,7 +89,7 @@ pub fn solve(
     // Inside the pool, a parallel step need not put the caller to sleep and wake it again.
     rayon::scope(|_| {
         let basis = Basis::new(problem, discretisation)?;
-        let assembly = Assembly::coarse(problem, &basis);
+        let assembly = Assembly::new(problem, &basis);
         iterate(problem, &basis, &Blocks::new(&basis, &assembly, solver)?, &assembly.borders, solver, iteration)
     })
 }
@@ -140,18 +141,17 @@ pub fn iterate(
         let is_direct = solver == Solver::Exterior && iteration.method == Method::Anderson;
         let start = is_direct.then(|| coarse::start(problem, basis, blocks, borders, iteration, precision)).flatten();
         let equation = Equation::new(problem, &basis.grid);
-        let run = System { problem, equation, inverse: &inverse, iteration, precision }.run(start);
-        let (coefficients, shifts) = run.last.state.split_at(basis.length());
+        let enough = problem.inherited_floor();
+        let Run { stop, mut history, reached } =
+            System { problem, equation, inverse: &inverse, iteration, precision, enough }.run(start);
+
+        let (coefficients, shifts) = stop.state().split_at(basis.length());
         let off_grid = check.residual(&problem.shifted(shifts), Some(coefficients));
-        let kernel_part = inverse.kernel_part(&run.last.residual.load);
-        Ended {
-            state: run.last.state,
-            ending: run.ending,
-            history: run.history,
-            reached: run.reached,
-            off_grid,
-            kernel_part,
+        if stop.beyond.is_some() {
+            history.push(off_grid.largest);
         }
+        let kernel_part = inverse.kernel_part(&stop.measured.residual.load);
+        Ended { state: stop.state().into(), ending: stop.ending, history, reached, off_grid, kernel_part }
     };
 
     let (coefficients, shifts) = state.split_at(basis.length());

@@ -33,8 +33,9 @@ fn linear_error(problem: &Problem, discretisation: Discretisation, solver: Solve
     let basis = Basis::new(problem, discretisation).unwrap();
     let assembly = Assembly::new(problem, &basis);
     let blocks = Blocks::new(&basis, &assembly, solver).unwrap();
-    let step =
-        Inverse::new(problem, &basis, &blocks, &[], solver).unwrap().step(&vec![0.0; basis.unknowns()], &assembly.load);
+    let step = Inverse::new(problem, &basis, &blocks, &[], solver)
+        .unwrap()
+        .step(&vec![0.0; basis.unknowns()], &Assembly::load(problem, &basis));
     seed_error(problem, &basis.check, &step).unwrap()
 }
 

@@ -27,17 +27,16 @@ impl Assembly {
         let table = get_table(work.input(Self::NAME)?, "blocks")?;
         let [constant, linear, quadratic] =
             BLOCKS.map(|name| table.numbers(name).map(|values| columns(&values, values.len().isqrt()).to_owned()));
-        let (load, borders) = Self::vectors(work)?;
-        Ok(deform::Assembly { blocks: [constant?, linear?, quadratic?], load, borders })
+        Ok(deform::Assembly { blocks: [constant?, linear?, quadratic?], borders: Self::borders(work)? })
     }
 
-    /// Its load and its borders alone.
-    pub fn vectors(work: &Work) -> Result<(Vec<f64>, Vec<Vec<f64>>), Failure> {
+    pub fn load(work: &Work) -> Result<Vec<f64>, Failure> {
+        Ok(get_table(work.input(Self::NAME)?, "vectors")?.numbers("load")?)
+    }
+
+    pub fn borders(work: &Work) -> Result<Vec<Vec<f64>>, Failure> {
         let table = get_table(work.input(Self::NAME)?, "vectors")?;
-        Ok((
-            table.numbers("load")?,
-            PARAMETERS.iter().filter_map(|parameter| table.numbers(&format!("by_{}", parameter.name())).ok()).collect(),
-        ))
+        Ok(PARAMETERS.iter().filter_map(|parameter| table.numbers(&format!("by_{}", parameter.name())).ok()).collect())
     }
 }
 
@@ -56,7 +55,8 @@ impl StageKind for Assembly {
 
     fn run(self, work: &mut Work) -> Result<(), Failure> {
         let Discretised { problem, basis, .. } = Basis::input(work)?;
-        let deform::Assembly { blocks, load, borders } = deform::Assembly::new(&problem, &basis);
+        let deform::Assembly { blocks, borders } = deform::Assembly::new(&problem, &basis);
+        let load = deform::Assembly::load(&problem, &basis);
         let summary = Table::default().with("unknowns", [basis.unknowns()]).with("borders", [borders.len()]);
         put_table(work, "summary", &summary.with("load", [norm(&load)]).within(Tolerance::ANY))?;
         put_table(

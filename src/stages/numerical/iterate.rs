@@ -200,7 +200,7 @@ impl StageKind for Iterate {
     fn run(self, work: &mut Work) -> Result<(), Failure> {
         let Discretised { problem, basis, free } = Basis::input(work)?;
         let (solver, blocks) = Solve::input(work, basis.radial())?;
-        let (_, borders) = Assembly::vectors(work)?;
+        let borders = Assembly::borders(work)?;
         let Self { method, steps, continuation, filter, .. } = self;
         let iteration = Iteration {
             method,

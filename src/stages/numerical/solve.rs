@@ -117,7 +117,7 @@ impl StageKind for Solve {
         let assembly = Assembly::input(work)?;
         let blocks = Blocks::new(&basis, &assembly, self.solver())?;
         let inverse = Inverse::new(&problem, &basis, &blocks, &assembly.borders, self.solver())?;
-        let step = inverse.step(&vec![0.0; inverse.state_length()], &assembly.load);
+        let step = inverse.step(&vec![0.0; inverse.state_length()], &Assembly::load(work)?);
         let (coefficients, shifts) = step.split_at(basis.length());
         let exterior = problem.shifted(shifts).exterior();
         let summary = Table::default().with("radial", [basis.radial()]).with("angular", [basis.modes.band()]);
