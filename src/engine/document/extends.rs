@@ -63,8 +63,12 @@ fn declares_files(root: &Node) -> bool {
         .any(|(_, _, stage)| stage.field("with").get("files").is_some_and(|files| files.place.file > 0))
 }
 
+fn shipped_named<'a>(name: &str, shipped: &'a [Shipped]) -> Option<&'a Shipped> {
+    shipped.iter().find(|known| known.name.eq_ignore_ascii_case(name))
+}
+
 fn shipped_hint(path: &Path, shipped: &[Shipped]) -> String {
-    match shipped.iter().find(|known| path.file_stem().is_some_and(|stem| stem == known.name)) {
+    match path.file_stem().and_then(|stem| shipped_named(stem.to_str()?, shipped)) {
         Some(known) => format!(". For the shipped experiment, write `extends: {}`", known.name),
         None => String::new(),
     }
@@ -99,9 +103,8 @@ impl Source {
                 (Base { name: path.display().to_string(), text }, identity(&path))
             } else {
                 let unknown = text::unknown("shipped experiment", name, shipped.iter().map(|known| known.name));
-                let found = shipped.iter().find(|known| known.name.eq_ignore_ascii_case(name));
-                let found =
-                    found.ok_or_else(|| refusal(format!("{unknown}. For a file of your own, write ./{name}.yaml")))?;
+                let found = shipped_named(name, shipped)
+                    .ok_or_else(|| refusal(format!("{unknown}. For a file of your own, write ./{name}.yaml")))?;
                 (Base { name: format!("<shipped {}.yaml>", found.name), text: found.text.into() }, found.name.into())
             };
 

@@ -52,6 +52,7 @@ fn mistakes_of_extends_name_their_file() {
         ("extends: glue\nstages: {solve: null}", "<shipped glue.yaml>"),
         ("extends: python_fit", "harness init NAME"),
         ("extends: punctures.yaml", "write `extends: punctures`"),
+        ("extends: Punctures.yaml", "write `extends: punctures`"),
         ("extends: glue\nshell: [20, 50]", "a.yaml:3:1: `shell` is a parameter"),
         ("extends: glue\nparams:\n  shell: [20, ${2 * 20}]", "needs quotes"),
         ("extends: glue\nparams: {radial: ${2 * 20}}", "needs quotes"),
