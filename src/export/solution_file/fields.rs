@@ -6,6 +6,8 @@ use crate::spectral::{Modes, Series};
 use crate::table::{Table, Tolerance};
 use std::error::Error;
 
+const ROWS_PER_UPDATE: usize = 512;
+
 /// A list, or one mode of a series.
 struct Row {
     field: String,
@@ -34,9 +36,16 @@ impl Fields {
     fn checksum(&self, description: &str) -> String {
         let mut hasher = blake3::Hasher::new();
         hasher.update(description.as_bytes());
-        for Row { field, l, m, values } in &self.0 {
-            hasher.update(format!("{field} {l} {m} {}\n", values.len()).as_bytes());
-            hasher.update(&values.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<u8>>());
+
+        // BLAKE3 is several times faster on long inputs than on single rows.
+        let mut bytes = Vec::new();
+        for rows in self.0.chunks(ROWS_PER_UPDATE) {
+            bytes.clear();
+            for Row { field, l, m, values } in rows {
+                bytes.extend(format!("{field} {l} {m} {}\n", values.len()).as_bytes());
+                bytes.extend(values.iter().flat_map(|value| value.to_le_bytes()));
+            }
+            hasher.update(&bytes);
         }
         format!("blake3:{}", hasher.finalize())
     }
