@@ -1,7 +1,7 @@
 //! The problem's formulas at one point, shared by the solver, the maps and `eval`.
 
 use super::{Problem, Target};
-use crate::geometry::{Chart, Geometry, Sampler, Symmetric, conformal_adjoint, symmetric};
+use crate::geometry::{Chart, Geometry, Sampler, Symmetric, conformal_adjoint, plus_weighted_adjoint, symmetric};
 use crate::spectral::{Elementary, Jet, Scalar, vectorized};
 
 /// The corrected metric, as jets of `M` terms.
@@ -45,13 +45,8 @@ pub fn deform_any<T: Scalar, const N: usize, const M: usize>(
     weight: &Jet<T, M>,
     u: &Jet<T, N>,
 ) -> Deformed<T, M> {
-    vectorized!(u.value(), {
-        let e = symmetric!(|i, j| background[(i, j)].expand());
-        let geometry = Geometry::new(&e);
-        let adjoint = geometry.adjoint(&u.expand());
-        let deviation = symmetric!(|i, j| weight.times_plus(&adjoint[(i, j)], &e[(i, j)].value));
-        Deformed { deviation, background_determinant: geometry.connection.determinant.value() }
-    })
+    let (deviation, background_determinant) = vectorized!(u.value(), plus_weighted_adjoint(background, weight, u));
+    Deformed { deviation, background_determinant }
 }
 
 /// The scalar curvature wanted at the chart's point, given the jets of ω and of 𝒩 ω^β there.

@@ -61,6 +61,20 @@ fn adjoint_kills_affine_functions_in_flat_space_and_the_lapse_in_schwarzschild()
 }
 
 #[test]
+fn the_tuned_adjoint_equals_the_plain_one() {
+    let e = lumpy(HERE);
+    let u = field("exp(x - y*z*z)", HERE);
+    let weight = field("2 + sin(x*y + z)", HERE).truncated::<10>();
+    let plain = geometry(&e);
+    let adjoint = plain.adjoint(&u.expand());
+
+    let (tuned, determinant) = plus_weighted_adjoint(&e, &weight, &u);
+    let difference = symmetric!(|i, j| tuned[(i, j)] - e[(i, j)].truncated() - weight * adjoint[(i, j)]);
+    assert!(size(&adjoint) > 1.0 && size(&difference) < 1e-14 * size(&adjoint));
+    assert!((determinant - plain.connection.determinant.value()).abs() < 1e-15);
+}
+
+#[test]
 fn linearised_is_the_derivative_of_scalar_curvature() {
     let e = lumpy(HERE);
     let h = Symmetric(["y*z", "sin(x*z)", "x*y*y", "cos(x)", "exp(y)*z", "x*x - y"].map(|f| field(f, HERE)));

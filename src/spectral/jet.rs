@@ -104,8 +104,9 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
         )
     }
 
+    /// The second derivative along two axes. `M` is two orders shorter.
     #[inline(always)]
-    fn second<const M: usize>(&self, a: usize, b: usize) -> Jet<T, M> {
+    pub(crate) fn second<const M: usize>(&self, a: usize, b: usize) -> Jet<T, M> {
         Jet(array!(self.0[0], |k| {
             let (middle, first) = DERIVATIVES[a][k];
             let (source, second) = DERIVATIVES[b][middle];
@@ -297,7 +298,30 @@ mod tests {
         assert_same((sin * cos.inverse()).apply(Elementary::Atan), f);
         assert_same(J::angle(sin, -cos), -f + std::f64::consts::PI);
         assert_same(f.square_excess(), f * (f + 2.0));
+        assert_same(sin.over(&cos) * cos, sin);
         assert_same(f.power(1.5), f.root().power(3.0));
+    }
+
+    #[test]
+    fn fused_products_equal_the_operators() {
+        let [x, y, z] = point();
+        let f = (x * z - y).apply(Elementary::Sin);
+        let g = (x + y * z).apply(Elementary::Exp);
+        let quadratic = x * y + z * z * 0.3 + x;
+
+        assert_same(J::combination(0.5, [(&f, 2.0), (&g, -3.0)]), f * 2.0 - g * 3.0 + 0.5);
+        assert_same(f.times_polynomial_plus(&quadratic.truncated::<10>(), [(&g, 2.0)]), f * quadratic + g * 2.0);
+
+        let mut both = [f, quadratic];
+        J::multiply_each(&mut both, &g);
+        assert_same(both[0], f * g);
+        assert_same(both[1], quadratic * g);
+
+        let [a, b, c] = [f, g, quadratic].map(|jet| jet.truncated::<10>());
+        assert_same(
+            a.plus_products(&[(&a, &b), (&c, &c)], &[(&b, &c)]).truncated(),
+            (a + a * b + c * c - b * c).truncated(),
+        );
     }
 
     #[test]

@@ -56,6 +56,56 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
         })
     }
 
+    /// self + Σ a b over the pairs `added`, less the same over `subtracted`. The sums stay in registers.
+    #[inline(always)]
+    pub(crate) fn plus_products(&self, added: &[(&Self, &Self)], subtracted: &[(&Self, &Self)]) -> Self {
+        const { assert!(N <= 10) };
+        shared!(self, {
+            let mut sum = *self;
+            for (a, b) in added {
+                sum.accumulate::<false>(a, b);
+            }
+            for (a, b) in subtracted {
+                sum.accumulate::<true>(a, b);
+            }
+            sum
+        })
+    }
+
+    #[inline(always)]
+    fn accumulate<const SUBTRACT: bool>(&mut self, a: &Self, b: &Self) {
+        seq!(P in 0..28 {
+            if const { PRODUCTS[P][2] < N } {
+                let [i, j, k] = const { PRODUCTS[P] };
+                let term = if SUBTRACT { -a.0[i] } else { a.0[i] };
+                self.0[k] = term.times_plus(&b.0[j], &self.0[k]);
+            }
+        });
+    }
+
+    /// Multiplies each jet by `factor` in place, from the highest coefficient down.
+    pub(crate) fn multiply_each(jets: &mut [Self], factor: &Self) {
+        vectorized!(
+            *factor,
+            for jet in jets {
+                let own = jet.truncated::<4>().0;
+                let other = factor.truncated::<10>().0;
+                let mut sum = own[0];
+                seq!(P in 0..210 {
+                    if const { PRODUCTS[209 - P][2] < N } {
+                        let [i, j, k] = const { PRODUCTS[209 - P] };
+                        let (a, b) = if i < 10 { (other[i % 10], jet.0[j]) } else { (own[j % 4], factor.0[i]) };
+                        sum = if j == 0 { a * b } else { a.times_plus(&b, &sum) };
+                        if i == 0 {
+                            jet.0[k] = sum;
+                            std::hint::black_box(());
+                        }
+                    }
+                });
+            }
+        )
+    }
+
     /// `first`, plus coefficient k of Σ weight × jet.
     #[inline(always)]
     fn weighted<const K: usize>(first: T, terms: &[(&Self, T); K], k: usize) -> T {
@@ -102,7 +152,10 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
                     let [i, j, k] = const { PRODUCTS[P] };
                     if i == 0 {
                         std::hint::black_box(());
-                        sum = Self::weighted(polynomial[0] * self.0[k], &terms, k); } else { sum = polynomial[i].times_plus(&self.0[j], &sum); }
+                        sum = Self::weighted(polynomial[0] * self.0[k], &terms, k);
+                    } else {
+                        sum = polynomial[i].times_plus(&self.0[j], &sum);
+                    }
                     product[k] = sum;
                 }
             });
@@ -190,12 +243,14 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
             seq!(P in 1..210 {
                 if const { PRODUCTS[P][2] < N } {
                     let [i, j, k] = const { PRODUCTS[P] };
-                    match (i, j) {
-                        (0, _) => half = self.0[k] * -0.5,
-                        (_, 0) => root[k] = half * factor,
-                        _ if i < j => half = root[i].times_plus(&root[j], &half),
-                        _ if i == j => half = root[i].times_plus(&(root[i] * 0.5), &half),
-                        _ => {}
+                    half = match i {
+                        0 => self.0[k] * -0.5,
+                        _ if i < j => root[i].times_plus(&root[j], &half),
+                        _ if i == j => root[i].times_plus(&(root[i] * 0.5), &half),
+                        _ => half,
+                    };
+                    if j == 0 {
+                        root[k] = half * factor;
                     }
                 }
             });
