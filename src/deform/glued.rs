@@ -7,8 +7,9 @@ use super::pointwise::{deform, deform_any};
 use super::shell_series::ShellSeries;
 use super::tabulated::{Cuts, Tabulated};
 use crate::geometry::{Background, Chart, Gluing, Kerr, Shell, Symmetric};
-use crate::spectral::{Instructions, Jet, LANES, Lanes, OnLanes, array, triple};
+use crate::spectral::{Instructions, Jet, LANES, Lanes, Modes, OnLanes, Series, array, triple};
 use nalgebra::Vector3;
+use std::sync::Arc;
 
 /// What the data of moving holes hold besides u.
 #[derive(Clone, Debug)]
@@ -28,7 +29,7 @@ pub struct Glued {
     background: Background,
     cuts: Cuts,
     /// u, and for moving holes then the punctures' u, f, g and h.
-    tables: Vec<Tabulated>,
+    tables: Vec<Arc<Tabulated>>,
 }
 
 fn radius(point: [f64; 3]) -> f64 {
@@ -48,7 +49,22 @@ impl Glued {
             tables.extend(vector.iter().map(|field| Tabulated::new(field, &cuts, |rho| rho * rho * gain(rho))));
         }
 
+        let tables = tables.into_iter().map(Arc::new).collect();
         Self { background: Background::Glued(gluing.clone()), gluing, potential, corrected, cuts, tables }
+    }
+
+    /// The blend alone. It shares the panels of the punctures' u.
+    pub fn uncorrected(&self) -> Self {
+        let zero = Series { modes: Modes::axial(0), coefficients: vec![0.0; self.potential.radial()] };
+        let potential = Potential::new(self.potential.profile, 0.0, zero.modes, zero.coefficients.clone());
+        let vector = vec![ShellSeries::new(self.shell(), 0.0, zero); 3];
+        let corrected = self.corrected.clone().map(|corrected| Corrected { vector, ..corrected });
+
+        let mut blend = Self::new(self.gluing.clone(), potential, corrected);
+        if let Some(regular) = self.tables.get(1) {
+            blend.tables[1] = regular.clone();
+        }
+        blend
     }
 
     pub fn shell(&self) -> Shell {
@@ -187,7 +203,8 @@ impl<const N: usize, const M: usize> OnLanes for InShell<'_, N, M> {
 
             if let Some(moving) = self.glued.moving() {
                 let blend = gluing.blend(profile.shell, chart.radius);
-                let slice = moving.blended(&self.glued.exterior(), &chart, &blend, tables[1].jet(cuts, &place)).slice;
+                let mut slice = self.glued.exterior().slice(&chart);
+                moving.blend(&mut slice, &chart, &blend, tables[1].jet(cuts, &place));
                 let vector = [2, 3, 4].map(|field| (tables[field].jet(cuts, &place) * envelope).truncated());
                 let curvature = corrected(&slice.curvature, &chart, &weight.truncated(), &vector);
                 store(self.metrics, indices, &deform_any(&slice.deviation, &weight, &u).deviation, Some(&curvature));

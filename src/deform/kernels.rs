@@ -2,11 +2,11 @@
 
 use super::Problem;
 use super::grid::{Kernel, Spheres};
-use super::moving::{Inexact, Moving, corrected};
+use super::moving::{Moving, corrected};
 use super::pointwise::{deform, deform_any, goal};
 use super::shell_series::ShellSeries;
 use crate::geometry::{Connection, Gluing, Kerr, Symmetric, symmetric};
-use crate::spectral::{Jet, Lanes, Scalar, vectorized};
+use crate::spectral::{Jet, Lanes, vectorized};
 
 /// H, √det ḡ, the size of the metric's second derivatives, and its three leading minors. M follows, if there is a K.
 pub const METRIC_CHANNELS: usize = 6;
@@ -110,9 +110,9 @@ impl Kernel for BothConstraints<'_> {
             let chart = spheres.chart::<10>();
             let blend = gluing.blend(regular.shell, chart.radius);
             return spheres.each_point(chart, |spheres, point, chart| {
-                let Inexact { slice, violation } =
-                    &moving.blended(exterior, chart, &blend, spheres.regular_two_jet(point));
-                spheres.store(point, INHERITED, *violation);
+                let mut slice = exterior.slice(chart);
+                let violation = moving.blend(&mut slice, chart, &blend, spheres.regular_two_jet(point));
+                spheres.store(point, INHERITED, violation);
                 record(spheres, point, &slice.deviation, Some(&slice.curvature), None);
             });
         }
@@ -121,8 +121,9 @@ impl Kernel for BothConstraints<'_> {
         let blend = gluing.blend(regular.shell, chart.radius);
         let weight = chart.radius.truncated::<10>().compose(&spheres.weight);
         spheres.each_point(chart, |spheres, point, chart| {
-            let Inexact { slice, violation } = &moving.blended(exterior, chart, &blend, spheres.regular(point));
-            spheres.store(point, INHERITED, *violation);
+            let mut slice = exterior.slice(chart);
+            let violation = moving.blend(&mut slice, chart, &blend, spheres.regular(point));
+            spheres.store(point, INHERITED, violation);
             let deformed = deform_any(&slice.deviation, &weight, &spheres.potential(point));
             let curvature = spheres.vector(point).map(|x| corrected(&slice.curvature, chart, &weight.truncated(), &x));
             record(spheres, point, &deformed.deviation, curvature.as_ref(), Some(deformed.background_determinant));

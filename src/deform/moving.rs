@@ -4,7 +4,7 @@
 
 use super::shell_series::ShellSeries;
 use crate::geometry::{
-    Chart, Gluing, Hole, Interior, Invalid, Kerr, Motion, Shell, Slice, Symmetric, bowen_york, others, symmetric,
+    Chart, Gluing, Hole, Interior, Invalid, Kerr, Shell, Slice, Symmetric, bowen_york, others, symmetric,
 };
 use crate::punctures::Punctures;
 use crate::spectral::{Instructions, Jet, Modes, Scalar, dot, triple, vectorized};
@@ -64,11 +64,13 @@ pub struct Moving {
     pub kerr_inside: Option<Kerr>,
 }
 
-/// Data that hold the punctures, which are solved to a tolerance.
-pub struct Inexact<T, const N: usize> {
-    pub slice: Slice<T, N>,
-    /// The punctures' own H, times their share χ of the data.
-    pub violation: T,
+/// The punctures' data at a point.
+struct Inside<T, const N: usize> {
+    /// ψ⁴ − 1
+    excess: Jet<T, N>,
+    curvature: Symmetric<Jet<T, 4>>,
+    /// Their H, which they solve only to a tolerance.
+    violation: T,
 }
 
 /// The exterior of any gluing. For holes at rest it is Schwarzschild.
@@ -97,12 +99,7 @@ impl Moving {
 
     /// g = ψ⁴ δ and K = ψ⁻² A, given the jet of the punctures' u.
     #[inline(always)]
-    fn inside<T: Scalar, const N: usize>(&self, chart: &Chart<T, N>, mut excess: Jet<T, N>) -> Inexact<T, N> {
-        #[cfg(test)]
-        if let Some(kerr) = self.kerr_inside {
-            return Inexact { slice: kerr.slice(chart), violation: excess.value().lift(0.0) };
-        }
-
+    fn inside<T: Scalar, const N: usize>(&self, chart: &Chart<T, N>, mut excess: Jet<T, N>) -> Inside<T, N> {
         let hessian = excess.truncated::<10>().expand::<1>().hessian;
         let laplacian = (hessian[0][0] + hessian[1][1] + hessian[2][2]).value();
 
@@ -112,11 +109,7 @@ impl Moving {
         }
         let square = excess.square_excess();
 
-        let turned = motions.iter().map(|motion| Motion {
-            position: chart.turned(motion.position),
-            momentum: chart.turned(motion.momentum),
-            spin: chart.turned(motion.spin),
-        });
+        let turned = motions.iter().map(|motion| motion.turned(|vector| chart.turned(vector)));
         let a = bowen_york(turned, &triple!(|i| chart.local[i].truncated::<4>()));
         let factor = (square.truncated::<4>() + 1.0).inverse();
         let curvature = symmetric!(|i, j| a[(i, j)].times(&factor));
@@ -126,40 +119,36 @@ impl Moving {
         let psi = excess.value() + 1.0;
         let inverse_fourth = factor.value() * factor.value();
         let violation = -(psi * psi * psi * laplacian * 8.0 + k.contract(&k)) * inverse_fourth * inverse_fourth;
-        Inexact { slice: Slice { deviation: Symmetric::isotropic(square.square_excess()), curvature }, violation }
+        Inside { excess: square.square_excess(), curvature, violation }
     }
 
-    /// ḡ and K̄: the exterior's, plus χ times their difference from the interior's.
+    /// Turns the exterior's slice into ḡ and K̄: 1 − χ of it, and χ of the interior's. Returns χ times the punctures'
+    /// own H.
     #[inline(never)]
-    pub fn blended<T: Scalar, const N: usize>(
+    pub fn blend<T: Scalar, const N: usize>(
         &self,
-        exterior: &Kerr,
+        slice: &mut Slice<T, N>,
         chart: &Chart<T, N>,
         blend: &Jet<T, N>,
         regular: Jet<T, N>,
-    ) -> Inexact<T, N> {
-        #[inline(always)]
-        fn mixed<T: Scalar, const N: usize>(
-            blend: &Jet<T, N>,
-            inside: &Symmetric<Jet<T, N>>,
-            outside: &Symmetric<Jet<T, N>>,
-        ) -> Symmetric<Jet<T, N>> {
-            symmetric!(|i, j| {
-                let difference = Jet::combination(0.0, [(&inside[(i, j)], 1.0), (&outside[(i, j)], -1.0)]);
-                blend.times_plus(&difference, &outside[(i, j)])
-            })
-        }
-
+    ) -> T {
         vectorized!(*blend, {
-            let inside = self.inside(chart, regular);
-            let outside = exterior.slice(chart);
-            Inexact {
-                slice: Slice {
-                    deviation: mixed(blend, &inside.slice.deviation, &outside.deviation),
-                    curvature: mixed(&blend.truncated(), &inside.slice.curvature, &outside.curvature),
-                },
-                violation: blend.value() * inside.violation,
+            let complement = -*blend + 1.0;
+            Jet::multiply_each(&mut slice.deviation.0, &complement);
+            Jet::multiply_each(&mut slice.curvature.0, &complement.truncated());
+            let short = blend.truncated::<4>();
+
+            #[cfg(test)]
+            if let Some(inside) = self.kerr_inside.map(|kerr| kerr.slice(chart)) {
+                slice.deviation = symmetric!(|i, j| *blend * inside.deviation[(i, j)] + slice.deviation[(i, j)]);
+                slice.curvature = symmetric!(|i, j| short * inside.curvature[(i, j)] + slice.curvature[(i, j)]);
+                return blend.value().lift(0.0);
             }
+
+            let Inside { excess, curvature, violation } = &self.inside(chart, regular);
+            slice.deviation.add_isotropic(&blend.times(excess));
+            slice.curvature = symmetric!(|i, j| short.times_plus(&curvature[(i, j)], &slice.curvature[(i, j)]));
+            blend.value() * *violation
         })
     }
 }

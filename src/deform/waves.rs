@@ -1,10 +1,9 @@
 //! The spectrum of the correction across the shell, which an evolution must resolve.
 
-use super::glued::{Corrected, Glued};
-use super::shell_series::ShellSeries;
-use super::{Metric, Potential};
+use super::Metric;
+use super::glued::Glued;
 use crate::spectral::matrix::largest;
-use crate::spectral::{Complex64, Instructions, Modes, RealTransform, Series};
+use crate::spectral::{Complex64, Instructions, Modes, RealTransform};
 use std::f64::consts::TAU;
 
 const SAMPLES: usize = 128;
@@ -20,18 +19,6 @@ pub struct Waves {
     pub wavelength: f64,
     /// The grid spacing that resolves 99% of that energy.
     pub spacing: f64,
-}
-
-/// The blend alone.
-fn uncorrected(glued: &Glued) -> Glued {
-    let zero = Series { modes: Modes::axial(0), coefficients: vec![0.0] };
-    let potential = Potential::new(glued.potential.profile, 0.0, zero.modes, zero.coefficients.clone());
-    let vector = vec![ShellSeries::new(glued.shell(), 0.0, zero); 3];
-    Glued::new(
-        glued.gluing.clone(),
-        potential,
-        glued.corrected.clone().map(|corrected| Corrected { vector, ..corrected }),
-    )
 }
 
 /// Adds |Fourier transform|² of samples across the shell, times `factor` for each wavenumber.
@@ -56,7 +43,7 @@ impl Waves {
         let radii: Vec<f64> = (0..SAMPLES).map(|i| shell.radius((2 * i + 1) as f64 / SAMPLES as f64 - 1.0)).collect();
         let rays = RealTransform::new(Modes::limited(2, glued.potential.modes().orders())).directions();
         let points: Vec<[f64; 3]> = rays.iter().flat_map(|ray| radii.iter().map(|rho| ray.map(|n| rho * n))).collect();
-        let [with, without] = [glued, &uncorrected(glued)].map(|data| {
+        let [with, without] = [glued, &glued.uncorrected()].map(|data| {
             let mut metrics = vec![Metric::default(); points.len()];
             data.fill(&points, false, instructions, &mut metrics);
             metrics

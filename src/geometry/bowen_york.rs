@@ -2,7 +2,6 @@
 
 use super::tensor::{Symmetric, others, symmetric};
 use crate::spectral::{Scalar, dot, triple};
-use nalgebra::{Matrix3, Vector3};
 use serde::{Deserialize, Serialize};
 
 /// Where a puncture is, and how it moves.
@@ -14,13 +13,14 @@ pub struct Motion {
 }
 
 impl Motion {
+    #[inline(always)]
     pub fn is_at_rest(&self) -> bool {
         self.momentum == [0.0; 3] && self.spin == [0.0; 3]
     }
 
-    /// Its components along right-handed axes, which are the rows of `axes`.
-    pub fn turned(&self, axes: &Matrix3<f64>) -> Self {
-        let turn = |vector: [f64; 3]| (axes * Vector3::from(vector)).into();
+    /// The same motion after the rotation `turn`.
+    #[inline(always)]
+    pub fn turned(&self, turn: impl Fn([f64; 3]) -> [f64; 3]) -> Self {
         Self { position: turn(self.position), momentum: turn(self.momentum), spin: turn(self.spin) }
     }
 

@@ -89,7 +89,11 @@ impl<T: Scalar, const N: usize> Factors<Jet<T, N>> {
 }
 
 /// K = ∇₍ᵢβⱼ₎/N, for the Killing vector ∂ₜ + v·∂ = N n + β, whose norm is β² − N² = (μ − 1)/γ².
-fn curvature<T: Scalar>(e: &Symmetric<Jet<T, 10>>, shift: &[Jet<T, 10>; 3], norm: &Jet<T, 4>) -> Symmetric<Jet<T, 4>> {
+fn curvature<T: Scalar, const N: usize>(
+    e: &Symmetric<&Jet<T, N>>,
+    shift: &[Jet<T, 10>; 3],
+    norm: &Jet<T, 4>,
+) -> Symmetric<Jet<T, 4>> {
     vectorized!(*norm, {
         let (cofactors, determinant) = symmetric!(|i, j| e[(i, j)].truncated::<4>()).plus_flat().cofactors();
         let reciprocal = determinant.inverse();
@@ -142,18 +146,17 @@ impl Kerr {
             let Factors { flat, radial, mixed, axial, drag, mu } = &factors;
 
             // What multiplies X·dX, a·dX and u·dx. The last is the half that symmetry then doubles.
-            let by_outward = triple!(|i| radial.times_polynomial_plus(&outward[i], [(mixed, axis[i])]));
-            let by_axis = triple!(|i| mixed.times_polynomial_plus(&outward[i], [(axial, axis[i])]));
-            let by_boost = triple!(|i| drag.times_polynomial_plus(&around[i], [(mu, 0.5 * u[i])]));
+            let by_outward = triple!(|i| &radial.times_polynomial_plus(&outward[i], [(mixed, axis[i])]));
+            let by_axis = triple!(|i| &mixed.times_polynomial_plus(&outward[i], [(axial, axis[i])]));
+            let by_boost = triple!(|i| &drag.times_polynomial_plus(&around[i], [(mu, 0.5 * u[i])]));
             let deviation = symmetric!(|i, j| {
-                let rest =
-                    [(flat, flat_metric[i][j]), (&by_axis[i], axis[j]), (&by_boost[i], u[j]), (&by_boost[j], u[i])];
-                by_outward[i].times_polynomial_plus(&outward[j], rest)
+                let rest = [(flat, flat_metric[i][j]), (by_axis[i], axis[j]), (by_boost[i], u[j]), (by_boost[j], u[i])];
+                &by_outward[i].times_polynomial_plus(&outward[j], rest)
             });
 
             let shift = triple!(|i| (by_boost[i].truncated() + mu.truncated() * (0.5 * u[i]) + -u[i]) * -gamma.recip());
             let norm = (mu.truncated() + -1.0) * (gamma * gamma).recip();
-            Slice { curvature: curvature(&symmetric!(|i, j| deviation[(i, j)].truncated()), &shift, &norm), deviation }
+            Slice { curvature: curvature(&deviation, &shift, &norm), deviation: symmetric!(|i, j| *deviation[(i, j)]) }
         })
     }
 }

@@ -41,6 +41,14 @@ impl<S: Scalar> Symmetric<S> {
         Self([s, zero, zero, s, zero, s])
     }
 
+    /// Adds s δ.
+    #[inline(always)]
+    pub fn add_isotropic(&mut self, s: &S) {
+        for diagonal in [0, 3, 5] {
+            self.0[diagonal] = self.0[diagonal] + *s;
+        }
+    }
+
     /// δ + self
     #[inline(always)]
     pub fn plus_flat(mut self) -> Self {

@@ -40,7 +40,10 @@ impl Frame {
         let axes = Matrix3::from_columns(&[first, pole.cross(&first), pole]).transpose();
         Self {
             axes,
-            motions: holes.iter().map(|hole| hole.motion.turned(&axes)).collect(),
+            motions: holes
+                .iter()
+                .map(|hole| hole.motion.turned(|vector| (axes * Vector3::from(vector)).into()))
+                .collect(),
             is_collinear,
             is_axisymmetric,
         }
