@@ -7,7 +7,7 @@ use super::{Problem, Target};
 use crate::geometry::Function;
 use crate::spectral::matrix::largest;
 use crate::spectral::sphere_jets::SphereJets;
-use crate::spectral::{LANES, Lanes, array};
+use crate::spectral::{LANES, Lanes, OnLanes, triple, vectorized};
 
 /// R[ḡ + h] = target, on one grid.
 pub struct Equation<'a> {
@@ -56,24 +56,40 @@ struct Share {
 }
 
 /// The loads of one group on f, g and h: ∮ M·X for X = n Y, ∇Y and n × ∇Y.
-fn vector_moments(grid: &Grid, sphere: &SphereJets<4>, group: usize, output: &[[f64; LANES]]) -> [Vec<f64>; 3] {
-    let radii = grid.radii(group);
-    let mut fields = sphere.fields();
-    fields.place(radii);
+struct VectorMoments<'a> {
+    sphere: &'a SphereJets<4>,
+    radii: &'a [f64],
+    output: &'a [[f64; LANES]],
+}
 
-    [0, 1, 2].map(|field| {
-        for (point, [_, volume, .., x, y, z, _]) in output.as_chunks::<{ INHERITED + 1 }>().0.iter().enumerate() {
-            for (lane, rho) in radii.iter().enumerate() {
-                let dual = match field {
-                    0 => [z[lane], 0.0, 0.0, 0.0],
-                    1 => [0.0, rho * x[lane], rho * y[lane], 0.0],
-                    _ => [0.0, rho * y[lane], -rho * x[lane], 0.0],
-                };
-                sphere.set_dual(&mut fields, point, lane, &array!(0.0, |k| dual[k] * volume[lane]));
-            }
-        }
-        sphere.analyse(&mut fields)
-    })
+impl OnLanes for VectorMoments<'_> {
+    type Output = [Vec<f64>; 3];
+
+    fn run<T: Lanes>(self, zero: T) -> Self::Output {
+        let Self { sphere, radii, output } = self;
+        let points = output.as_chunks::<{ INHERITED + 1 }>().0;
+        let mut fields = sphere.fields();
+        fields.place(radii);
+
+        triple!(|field| {
+            vectorized!(
+                zero,
+                for (point, [_, volume, .., x, y, z, _]) in points.iter().enumerate() {
+                    for lane in (0..LANES).step_by(T::WIDTH) {
+                        let rho = zero.load(&radii[lane..]);
+                        let [x, y, z] = triple!(|i| zero.load(&[x, y, z][i][lane..]) * zero.load(&volume[lane..]));
+                        let dual = match field {
+                            0 => [z, zero, zero, zero],
+                            1 => [zero, rho * x, rho * y, zero],
+                            _ => [zero, rho * y, -rho * x, zero],
+                        };
+                        sphere.set_dual(&mut fields, point, lane, &dual);
+                    }
+                }
+            );
+            sphere.analyse(&mut fields)
+        })
+    }
 }
 
 impl<'a> Equation<'a> {
@@ -127,7 +143,8 @@ impl<'a> Equation<'a> {
 
         share.moments.push(sphere.analyse(&mut fields));
         if let Some(vector) = &self.grid.vector {
-            share.moments.extend(vector_moments(self.grid, &vector.one_jets.sphere, group, output));
+            let moments = VectorMoments { sphere: &vector.one_jets.sphere, radii: self.grid.radii(group), output };
+            share.moments.extend(self.grid.instructions.dispatch(moments));
         }
         share
     }

@@ -23,7 +23,7 @@ pub struct State {
 
 impl State {
     fn vector(&self) -> Vec<f64> {
-        self.expansions.iter().flat_map(|expansion| &expansion.series.coefficients).copied().collect()
+        self.expansions.iter().map(|expansion| &expansion.series.coefficients[..]).collect::<Vec<_>>().concat()
     }
 
     fn set(&mut self, vector: &[f64]) {

@@ -43,7 +43,11 @@ impl Fields {
             bytes.clear();
             for Row { field, l, m, values } in rows {
                 bytes.extend(format!("{field} {l} {m} {}\n", values.len()).as_bytes());
-                bytes.extend(values.iter().flat_map(|value| value.to_le_bytes()));
+                let start = bytes.len();
+                bytes.resize(start + size_of_val(&values[..]), 0);
+                for (slot, value) in bytes[start..].as_chunks_mut().0.iter_mut().zip(values) {
+                    *slot = value.to_le_bytes();
+                }
             }
             hasher.update(&bytes);
         }
