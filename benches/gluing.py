@@ -41,20 +41,17 @@ def against_release(work: str, arguments: str, aim: float) -> None:
 def glue(folder: Path, holes: list[dict[str, object]]) -> Cost:
     """The whole process, from an empty cache."""
     settings = f"--set holes={json.dumps(holes, separators=(',', ':'))} --set shell=[10,20]"
-    runs = []
-    for _ in range(5):
-        shutil.rmtree(folder / "cache", ignore_errors=True)
-        runs.append(
-            cost(f"harness run experiments/glue.yaml --jobs 1 {settings} --set radial=64 --set angular=14", folder)
-        )
-    return min(runs, key=lambda run: run.seconds)
+    shutil.rmtree(folder / "cache", ignore_errors=True)
+    return cost(f"harness run experiments/glue.yaml --jobs 1 {settings} --set radial=64 --set angular=14", folder)
 
 
 def with_spin(folder: Path) -> None:
     cost("harness init", folder)
     holes = peer.QC0.holes()
-    still = glue(folder, [{"mass": hole["mass"], "position": hole["position"]} for hole in holes])
-    moving = glue(folder, holes)
+    at_rest = [{"mass": hole["mass"], "position": hole["position"]} for hole in holes]
+    # In turns, so that both meet the same changes in the host's speed.
+    rounds = [(glue(folder, at_rest), glue(folder, holes)) for _ in range(11)]
+    still, moving = (min(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True))
     for name, unit, ours, plain in [
         ("time", "s", moving.seconds, still.seconds),
         ("memory", "MiB", moving.mebibytes, still.mebibytes),
