@@ -6,6 +6,7 @@ The release is built under target/. One thread runs.
 import ctypes
 import json
 import shutil
+import statistics
 import subprocess
 import tempfile
 import timeit
@@ -15,7 +16,7 @@ import gluing_harness as gh
 import numpy as np
 import two_punctures as peer
 from gluing_harness.library import LIBRARY_DIR
-from measure import PROJECT, Cost, bench_binary, cost, heading, row
+from measure import PROJECT, Cost, bench_binary, cost, heading, median_pair, row
 
 RELEASE = "f23bfa9"
 OLD = PROJECT / "target" / RELEASE
@@ -38,29 +39,36 @@ def against_release(work: str, arguments: str, aim: float) -> None:
     row(f"{work}: {RELEASE} / now", f"{old:.2f} / {new:.2f} s", old / new, aim)
 
 
-def glue(folder: Path, holes: list[dict[str, object]]) -> Cost:
-    """The whole process, from an empty cache."""
+def glue(folder: Path, holes: list[dict[str, object]], with_punctures: bool = True) -> Cost:
+    """The whole process, from a cache that is empty or holds only the punctures."""
     settings = f"--set holes={json.dumps(holes, separators=(',', ':'))} --set shell=[10,20]"
+    command = f"harness run experiments/glue.yaml --jobs 1 {settings} --set radial=64 --set angular=14"
     shutil.rmtree(folder / "cache", ignore_errors=True)
-    return cost(f"harness run experiments/glue.yaml --jobs 1 {settings} --set radial=64 --set angular=14", folder)
+    if not with_punctures:
+        cost(f"{command} --only punctures", folder)
+    return cost(command, folder)
 
 
 def with_spin(folder: Path) -> None:
     cost("harness init", folder)
     holes = peer.QC0.holes()
     at_rest = [{"mass": hole["mass"], "position": hole["position"]} for hole in holes]
-    # In turns, so that both meet the same changes in the host's speed.
-    rounds = [(glue(folder, at_rest), glue(folder, holes)) for _ in range(11)]
-    still, moving = (min(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True))
-    for name, unit, ours, plain in [
-        ("time", "s", moving.seconds, still.seconds),
-        ("memory", "MiB", moving.mebibytes, still.mebibytes),
+    rounds = [
+        (glue(folder, holes, with_punctures=False), glue(folder, at_rest), glue(folder, holes)) for _ in range(31)
+    ]
+
+    for name, unit, pairs in [
+        ("time of the gluing", "s", [(gluing.seconds, still.seconds) for gluing, still, _ in rounds]),
+        ("time with the punctures", "s", [(whole.seconds, still.seconds) for _, still, whole in rounds]),
+        ("memory", "MiB", [(whole.mebibytes, still.mebibytes) for _, still, whole in rounds]),
     ]:
-        row(f"`qc0` glued / its holes at rest: {name}", f"{ours:.3g} / {plain:.3g} {unit}", ours / plain, most=3)
+        moving, plain = median_pair(pairs)
+        row(f"`qc0` / its holes at rest: {name}", f"{moving:.3g} / {plain:.3g} {unit}", moving / plain, most=3)
 
     peer.build(folder)
     theirs = peer.solve(folder, peer.QC0)["seconds"]
-    row("TwoPunctures' `qc0` / ours, glued too", f"{theirs:.1f} / {moving.seconds:.2f} s", theirs / moving.seconds, 10)
+    ours = statistics.median(whole.seconds for *_, whole in rounds)
+    row("TwoPunctures' `qc0` / ours, glued too", f"{theirs:.1f} / {ours:.2f} s", theirs / ours, 10)
 
 
 def from_python(folder: Path) -> None:

@@ -32,6 +32,11 @@ def cost(command: str, folder: Path = PROJECT, threads: int = 1) -> Cost:
     return Cost(seconds, user + system, kibibytes / 1024, done.stdout)
 
 
+def median_pair(pairs: list[tuple[float, float]]) -> tuple[float, float]:
+    """The round whose ratio is the median. Least times would favour the shorter side, which fits in more lulls."""
+    return sorted(pairs, key=lambda pair: pair[0] / pair[1])[len(pairs) // 2]
+
+
 def bench_binary(project: Path) -> Path:
     """The latest build of numerics.rs, as a path from the project's root."""
     binaries = [path for path in (project / "target/release/deps").glob("numerics-*") if not path.suffix]
