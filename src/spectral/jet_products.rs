@@ -1,6 +1,6 @@
 //! Products of jets, and the recurrences that invert them.
 
-use super::monomials::{PRODUCTS, degree, lowered};
+use super::monomials::{PRODUCTS, degree, lowered, product_from_last};
 use super::{Jet, Scalar, array, vectorized};
 use seq_macro::seq;
 
@@ -92,8 +92,8 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
                 let other = factor.truncated::<10>().0;
                 let mut sum = own[0];
                 seq!(P in 0..210 {
-                    if const { PRODUCTS[209 - P][2] < N } {
-                        let [i, j, k] = const { PRODUCTS[209 - P] };
+                    if const { product_from_last(P)[2] < N } {
+                        let [i, j, k] = const { product_from_last(P) };
                         let (a, b) = if i < 10 { (other[i % 10], jet.0[j]) } else { (own[j % 4], factor.0[i]) };
                         sum = if j == 0 { a * b } else { a.times_plus(&b, &sum) };
                         if i == 0 {

@@ -40,6 +40,11 @@ pub const PRODUCTS: [[usize; 3]; 210] = {
     table
 };
 
+/// The same by falling k.
+pub const fn product_from_last(place: usize) -> [usize; 3] {
+    PRODUCTS[PRODUCTS.len() - 1 - place]
+}
+
 /// For ∂/∂xₐ: the monomial that becomes monomial k, and its power of xₐ.
 pub const DERIVATIVES: [[(usize, f64); 35]; 3] = {
     let mut table = [[(0, 0.0); 35]; 3];

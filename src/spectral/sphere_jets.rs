@@ -181,9 +181,9 @@ impl<const N: usize> SphereJets<N> {
     pub fn jet<T: Lanes>(&self, fields: &TermFields, point: usize, lane: usize, zero: T) -> Jet<T, N> {
         vectorized!(zero, {
             let mut rows: [&[[f64; LANES]]; 5] = [&[]; 5];
-            for spin in 0..=Self::ORDER {
+            for (spin, row) in rows[..Self::ORDER + 1].iter_mut().enumerate() {
                 let length = 2 * term_count(Self::ORDER, spin);
-                rows[spin] = &fields.by_spin[spin].as_chunks().0[point * length..][..length];
+                *row = &fields.by_spin[spin].as_chunks().0[point * length..][..length];
             }
             let lane = lane % LANES / T::WIDTH * T::WIDTH;
 
