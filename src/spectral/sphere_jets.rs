@@ -191,7 +191,9 @@ impl<const N: usize> SphereJets<N> {
             seq!(S in 0..146 {
                 if const { SOURCES[S].monomial < N } {
                     let Source { monomial, spin, .. } = const { SOURCES[S] };
-                    let field = zero.load(&rows[spin][const { SOURCES[S].column(Self::ORDER) }][lane..]);
+                    // Rust before 1.95 refuses this constant as an index.
+                    let column = const { SOURCES[S].column(Self::ORDER) };
+                    let field = zero.load(&rows[spin][column][lane..]);
                     sums[monomial] = field.times_plus(&zero.lift(self.factors[S]), &sums[monomial]);
                 }
             });
