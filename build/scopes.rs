@@ -30,6 +30,7 @@ pub const SCOPES: [Scope; 3] = [
         name: "NUMERICS",
         sources: &[
             "deform",
+            "export/byte_order.rs",
             "export/solution_file",
             "formula",
             "geometry",

@@ -3,6 +3,7 @@
 //! A solution and points come in. Out go files and arrays of ADM variables. Nothing here knows of YAML or the cache.
 
 mod adm;
+mod byte_order;
 #[allow(unsafe_code)]
 mod c_interface;
 mod carpet;

@@ -1,5 +1,6 @@
 //! NumPy's `.npy` files, some rows at a time. The format is that of `numpy.lib.format`.
 
+use super::byte_order::little_endian;
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::os::unix::fs::FileExt;
@@ -120,7 +121,7 @@ impl NpyWriter {
     /// Whole rows, one after the other.
     pub fn write(&mut self, numbers: &[f64]) -> io::Result<()> {
         self.count += numbers.len();
-        self.file.write_all(&numbers.iter().flat_map(|number| number.to_le_bytes()).collect::<Vec<u8>>())
+        self.file.write_all(&little_endian(numbers))
     }
 
     pub fn finish(self) -> io::Result<()> {

@@ -1,6 +1,7 @@
 //! Named lists of numbers and named series, as the rows of a table.
 
 use super::labels::{CHECKSUM, KEY, damaged};
+use crate::export::byte_order::little_endian;
 use crate::spectral::matrix::largest;
 use crate::spectral::{Modes, Series};
 use crate::table::{Table, Tolerance};
@@ -43,11 +44,7 @@ impl Fields {
             bytes.clear();
             for Row { field, l, m, values } in rows {
                 bytes.extend(format!("{field} {l} {m} {}\n", values.len()).as_bytes());
-                let start = bytes.len();
-                bytes.resize(start + size_of_val(&values[..]), 0);
-                for (slot, value) in bytes[start..].as_chunks_mut().0.iter_mut().zip(values) {
-                    *slot = value.to_le_bytes();
-                }
+                bytes.extend(little_endian(values));
             }
             hasher.update(&bytes);
         }

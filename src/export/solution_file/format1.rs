@@ -2,6 +2,7 @@
 
 use super::labels::{CHECKSUM, KEY, damaged};
 use crate::deform::{Glued, MAX_ANGULAR, MAX_RADIAL, Potential};
+use crate::export::byte_order::little_endian;
 use crate::geometry::{Exterior, Gluing, Interior, Profile, Shell, Weight};
 use crate::spectral::matrix::largest;
 use crate::spectral::{Modes, Series};
@@ -29,9 +30,8 @@ struct Description {
 fn checksum(description: &str, exterior: [f64; 4], coefficients: &[f64]) -> String {
     let mut hasher = blake3::Hasher::new();
     hasher.update(description.as_bytes());
-    for number in exterior.iter().chain(coefficients) {
-        hasher.update(&number.to_le_bytes());
-    }
+    hasher.update(&little_endian(&exterior));
+    hasher.update(&little_endian(coefficients));
     format!("blake3:{}", hasher.finalize())
 }
 
