@@ -38,6 +38,6 @@ pub(crate) use series::refinement::{Assessment, Refined, Refinement, RefinementS
 pub(crate) use simd::inlining::{array, dot, triple, vectorized};
 pub(crate) use simd::lanes::{LANES, Lanes, OnLanes};
 pub(crate) use sphere::harmonics::wigner;
-pub(crate) use sphere::real_harmonics::RealHarmonics;
+pub(crate) use sphere::real_harmonics::{Monomials, RealHarmonics};
 pub(crate) use sphere::real_transform::RealTransform;
 pub(crate) use sphere::sphere_jets;

@@ -4,7 +4,7 @@ use super::adm_data::{AdmData, of_punctures, unpack};
 use crate::deform::problem::{Blend, CurvatureJets, Field, Gluing, MetricJets, Normal, PerField, Sampler, ToKerr};
 use crate::deform::series::{ShellSeries, shell_panelling, tabulate};
 use crate::geometry::{Chart, Profile, Shell, Symmetric};
-use crate::spectral::{Instructions, Jet, JetPanels, LANES, Lanes, OnLanes, Panelling, array, triple};
+use crate::spectral::{Instructions, Jet, JetPanels, LANES, Lanes, OnLanes, Panelling, Scalar, array, triple};
 use crate::waves::{PerSector, Sector};
 use nalgebra::Vector3;
 
@@ -209,15 +209,21 @@ impl<S: Sampler, const N: usize, const M: usize> OnLanes for InShell<'_, '_, S, 
             let place = panelling.place(self.panel, &chart.radius, chart.direction());
             let envelope = profile.envelope(chart.radius);
             let weight = profile.weight(chart.radius.truncated::<M>());
-            let jet = |field: Field| correction_panels[field].jet(&place) * envelope;
+            // K is given without its derivatives. So it takes two of each potential, and one of f.
+            let vector = |field: Field| match field {
+                Field::Radial => {
+                    correction_panels[field].short_jet::<T, N, 4>(&place).times(&envelope.truncated()).truncated()
+                }
+                _ => correction_panels[field].short_jet::<T, N, 10>(&place).times(&envelope.truncated()).truncated(),
+            };
 
             let data = self.sampler.at(&chart, &self.sampler.chi(chart.radius), || regular_panels.jet(&place));
-            let mut g = data.metric.corrected(&weight, &jet(Field::Potential));
-            let mut k = data.extrinsic_curvature.corrected(&chart, &weight, |field| jet(field).truncated());
+            let mut g = data.metric.corrected(&weight, &correction_panels.potential.jet(&place).times(&envelope));
+            let mut k = data.extrinsic_curvature.corrected(&chart, &weight, vector);
             if let Some(waves) = wave_panels {
                 let normal = Normal::new(&chart);
                 normal.add_wave(&mut g.deviation, &weight, &waves.metric.jet(&place));
-                k.add_waves(&normal, &weight, |sector| waves[sector].jet(&place).truncated());
+                k.add_waves(&normal, &weight, |sector| waves[sector].short_jet::<T, N, 10>(&place).truncated());
             }
             self.batch.store(indices, &g.deviation, &k);
         }

@@ -2,7 +2,7 @@
 
 use super::panelling::Panelling;
 use super::panels::{Kept, Panel, Panels};
-use crate::spectral::{Jet, Scalar, vectorized};
+use crate::spectral::{Jet, Monomials, Scalar, vectorized};
 
 /// With a panel for each term of the series, even the last term is kept to 1e-10 of itself.
 const TERMS: usize = 12;
@@ -18,8 +18,7 @@ pub type GradientPanels = Panels<TERMS, 2>;
 pub struct OnPanel<T, const N: usize> {
     panel: usize,
     polynomials: [T; TERMS],
-    direction: [Jet<T, N>; 3],
-    offset: Jet<T, N>,
+    monomials: Monomials<T, N>,
 }
 
 impl Panelling {
@@ -30,21 +29,25 @@ impl Panelling {
         direction: [Jet<T, N>; 3],
     ) -> OnPanel<T, N> {
         let polynomials = vectorized!(radius.value(), self.polynomials(panel, radius.value()));
-        OnPanel { panel, polynomials, direction, offset: radius.offset() }
+        OnPanel { panel, polynomials, monomials: Monomials::new(&direction, &radius.offset()) }
     }
 }
 
 impl<const ORDERS: usize> Panels<TERMS, ORDERS> {
     pub fn jet<T: Scalar, const N: usize>(&self, place: &OnPanel<T, N>) -> Jet<T, N> {
-        const { assert!(Jet::<T, N>::ORDER < ORDERS) };
-        let OnPanel { panel, polynomials, direction, offset } = place;
+        self.short_jet(place)
+    }
+
+    /// The jet's first `M` terms, for less work.
+    pub fn short_jet<T: Scalar, const N: usize, const M: usize>(&self, place: &OnPanel<T, N>) -> Jet<T, M> {
+        const { assert!(Jet::<T, M>::ORDER < ORDERS) };
+        let OnPanel { panel, polynomials, monomials } = place;
         let Panel { coefficients, kept, modes, .. } = self.panel(*panel);
         let (coefficients, kept) = (&coefficients[..], &kept[..]);
 
         self.harmonics.partial_series(
             *modes,
-            direction,
-            offset,
+            monomials,
             #[inline(always)]
             move |j, mode| {
                 let zero = polynomials[0].lift(0.0);

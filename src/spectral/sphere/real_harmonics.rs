@@ -1,6 +1,6 @@
 //! Series in the real spherical harmonics, at any point.
 
-use crate::spectral::jets::monomials::index;
+use crate::spectral::jets::monomials::{EXPONENTS, index};
 use crate::spectral::{Jet, Modes, Scalar, array, vectorized};
 use std::f64::consts::{PI, SQRT_2};
 
@@ -43,38 +43,20 @@ impl RealHarmonics {
         offset: &Jet<T, N>,
         coefficient: impl Fn(usize, usize) -> T,
     ) -> Jet<T, N> {
-        self.partial_series(self.modes, direction, offset, coefficient)
+        self.partial_series(self.modes, &Monomials::new(direction, offset), coefficient)
     }
 
-    /// The same over the modes `within` alone. They keep their numbers among all the modes.
+    /// The series over the modes `within` alone, which keep their numbers among all the modes. `M` is at most `N`.
     ///
     /// It is summed as a Taylor series in the offset, z and w = x + iy, where each factor has one variable.
     /// Only the total is composed with the jets.
-    pub fn partial_series<T: Scalar, const N: usize>(
+    pub fn partial_series<T: Scalar, const N: usize, const M: usize>(
         &self,
         within: Modes,
-        [x, y, z]: &[Jet<T, N>; 3],
-        offset: &Jet<T, N>,
+        monomials: &Monomials<T, N>,
         coefficient: impl Fn(usize, usize) -> T,
-    ) -> Jet<T, N> {
-        let terms = Jet::<T, N>::ORDER + 1;
-        let zero = x.value().lift(0.0);
-        let taylor = self.taylor::<T, N>(within, [x.value(), y.value(), z.value()], coefficient);
-        let [dx, dy, dz] = [x, y, z].map(|jet| jet.offset());
-        let mut powers = [(x.lift(1.0), x.lift(0.0)); 5];
-        for s in 1..terms {
-            let (re, im) = powers[s - 1];
-            powers[s] = (re * dx - im * dy, im * dx + re * dy);
-        }
-
-        let in_w = |j: usize, k: usize| {
-            (0..terms - j - k).fold(Jet::constant(zero), |sum, s| {
-                let (cos, sin) = taylor[index([j, k, s])];
-                powers[s].0.scaled_plus(cos, &powers[s].1.scaled_plus(sin, &sum))
-            })
-        };
-        let in_z = |j: usize| horner(&dz, terms - j, |k| in_w(j, k));
-        horner(offset, terms, in_z)
+    ) -> Jet<T, M> {
+        monomials.sum(&self.taylor::<T, M>(within, monomials.direction, coefficient))
     }
 
     /// The factors of offsetʲ δzᵏ Re δwˢ and of offsetʲ δzᵏ Im δwˢ, where a jet has the monomial (j, k, s).
@@ -140,7 +122,49 @@ impl RealHarmonics {
     }
 }
 
-/// Σ `term(k)` xᵏ for k < `count`.
-fn horner<S: Scalar>(x: &S, count: usize, term: impl Fn(usize) -> S) -> S {
-    (0..count - 1).rev().fold(term(count - 1), |sum, k| sum.times_plus(x, &term(k)))
+/// What every series at one point shares: the jets of offsetʲ δzᵏ δwˢ, where w = x + iy on the unit sphere.
+pub struct Monomials<T, const N: usize> {
+    direction: [T; 3],
+    /// The real and the imaginary part, where a jet has the monomial (j, k, s).
+    jets: [[Jet<T, N>; 2]; N],
+}
+
+impl<T: Scalar, const N: usize> Monomials<T, N> {
+    #[inline(always)]
+    pub fn new([x, y, z]: &[Jet<T, N>; 3], offset: &Jet<T, N>) -> Self {
+        vectorized!(x.value(), {
+            let [dx, dy, dz] = [x.offset(), y.offset(), z.offset()];
+            let minus_dy = -dy;
+            let mut jets = [[x.lift(0.0); 2]; N];
+            jets[0][0] = x.lift(1.0);
+            for (place, powers) in EXPONENTS.iter().enumerate().take(N).skip(1) {
+                jets[place] = match *powers {
+                    [0, 0, s] => {
+                        let [re, im] = &jets[index([0, 0, s - 1])];
+                        [re.times_plus(&dx, &im.times(&minus_dy)), im.times_plus(&dx, &re.times(&dy))]
+                    }
+                    [j, k, s] => {
+                        let (lower, factor) = if j > 0 { ([j - 1, k, s], offset) } else { ([j, k - 1, s], &dz) };
+                        let [re, im] = &jets[index(lower)];
+                        [re.times(factor), if s > 0 { im.times(factor) } else { *im }]
+                    }
+                };
+            }
+            Self { direction: [x.value(), y.value(), z.value()], jets }
+        })
+    }
+
+    /// With these factors for the real and the imaginary part of each.
+    fn sum<const M: usize>(&self, factors: &[(T, T); M]) -> Jet<T, M> {
+        const { assert!(M <= N) };
+        vectorized!(self.direction[0], {
+            let mut sum = [self.direction[0].lift(0.0); M];
+            for ((cos, sin), [re, im]) in factors.iter().zip(&self.jets).rev() {
+                for (k, term) in sum.iter_mut().enumerate() {
+                    *term = re.0[k].times_plus(cos, &im.0[k].times_plus(sin, term));
+                }
+            }
+            Jet(sum)
+        })
+    }
 }
