@@ -40,7 +40,7 @@ pub use solution::{AdmData, PointError, Solution};
 
 pub(crate) use discretisation::{Basis, Coefficients, Equation, MAX_ANGULAR, MAX_RADIAL, RadialRule, seed_error};
 pub(crate) use linear::{Assembly, Blocks, Inverse, ParameterJacobian};
-pub(crate) use nonlinear::{Free, iterate, refine, suggest_shell};
+pub(crate) use nonlinear::{BandLimits, Free, iterate, refine, suggest_shell};
 pub(crate) use problem::{
     Background, Charges, Exterior, Field, Form, FreeWaves, Gluing, Hole, Interior, PerField, RegularPart,
 };

@@ -1,6 +1,6 @@
 //! What to try when a gluing does not settle.
 
-use super::driver::solve;
+use super::driver::assemble_and_iterate;
 use super::iteration::Iteration;
 use super::verdict::Verdict;
 use crate::deform::discretisation::Discretisation;
@@ -24,7 +24,8 @@ pub fn suggest_shell(problem: &Problem, discretisation: Discretisation) -> Optio
         let moved = Problem { shaping: problem.shaping, ..moved.sampled(small.instructions).with_exterior(start) };
 
         // A shell that only just settles here might not at the full band-limits.
-        let outcome = solve(&moved, small, Solver::Exterior, Iteration { steps: 25, ..Iteration::default() });
+        let outcome =
+            assemble_and_iterate(&moved, small, Solver::Exterior, Iteration { steps: 25, ..Iteration::default() });
         outcome.is_ok_and(|outcome| matches!(outcome.verdict, Verdict::Converged | Verdict::UnderResolved { .. }))
     };
 

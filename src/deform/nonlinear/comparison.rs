@@ -25,7 +25,7 @@ fn measure(outcome: &Outcome, minimise: Minimise) -> Option<f64> {
     }
 }
 
-/// `None` if the plain gluing does not settle, so that there is nothing to be worse than.
+/// `None` if either gluing fails, so that there is nothing to compare.
 pub fn plain(
     shaped: &Outcome,
     minimise: Minimise,

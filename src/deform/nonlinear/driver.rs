@@ -37,12 +37,38 @@ pub fn solve(
     solver: Solver,
     iteration: Iteration,
 ) -> Result<Outcome, Invalid> {
+    let outcome = assemble_and_iterate(problem, discretisation, solver, iteration)?;
+    compared(outcome, problem, discretisation, solver)
+}
+
+/// One of perhaps several solves. The one that is kept must be [`compared`].
+pub fn assemble_and_iterate(
+    problem: &Problem,
+    discretisation: Discretisation,
+    solver: Solver,
+    iteration: Iteration,
+) -> Result<Outcome, Invalid> {
     // Inside the pool, a parallel step need not put the caller to sleep and wake it again.
     rayon::scope(|_| {
         let basis = Basis::new(problem, discretisation)?;
         let assembly = Assembly::new(problem, &basis);
         iterate(problem, &basis, &Blocks::new(&basis, &assembly, solver)?, &assembly.jacobian, solver, iteration)
     })
+}
+
+/// If the outcome has free waves, it learns how the same gluing does without them.
+pub fn compared(
+    mut outcome: Outcome,
+    problem: &Problem,
+    discretisation: Discretisation,
+    solver: Solver,
+) -> Result<Outcome, Invalid> {
+    if let Some(shaping) = problem.shaping {
+        let plain = Problem { shaping: None, ..problem.clone() };
+        let solve = |discretisation, iteration| assemble_and_iterate(&plain, discretisation, solver, iteration);
+        outcome.plain = comparison::plain(&outcome, shaping.minimise, discretisation, solve)?;
+    }
+    Ok(outcome)
 }
 
 /// Where the steps of any method stopped.
@@ -69,23 +95,6 @@ fn precision(problem: &Problem, solver: Solver, initial: &Residual) -> f64 {
 
 /// Iterates with blocks that are already factored, perhaps for a slightly different exterior.
 pub fn iterate(
-    problem: &Problem,
-    basis: &Basis,
-    blocks: &Blocks,
-    jacobian: &ParameterJacobian,
-    solver: Solver,
-    iteration: Iteration,
-) -> Result<Outcome, Invalid> {
-    let mut outcome = measured(problem, basis, blocks, jacobian, solver, iteration)?;
-    if let Some(shaping) = problem.shaping.filter(|_| outcome.verdict == Verdict::Converged) {
-        let plain = Problem { shaping: None, ..problem.clone() };
-        let solve = |discretisation, iteration| solve(&plain, discretisation, solver, iteration);
-        outcome.plain = comparison::plain(&outcome, shaping.minimise, basis.discretisation, solve)?;
-    }
-    Ok(outcome)
-}
-
-fn measured(
     problem: &Problem,
     basis: &Basis,
     blocks: &Blocks,

@@ -16,5 +16,5 @@ pub use advice::suggest_shell;
 pub use driver::{iterate, solve};
 pub use iteration::{Iteration, Method};
 pub use outcome::Outcome;
-pub use refine::{Free, refine};
+pub use refine::{BandLimits, Free, refine};
 pub use verdict::Verdict;

@@ -1,8 +1,7 @@
 //! What a solve reached.
 
 use super::convergence::Ending;
-use super::verdict::{COMPARABLE, Verdict};
-use crate::deform::discretisation::Discretisation;
+use super::verdict::Verdict;
 use crate::deform::linear::NoConvergence;
 use crate::deform::problem::{PerField, Problem, Shaping, Target};
 use crate::deform::series::ShellSeries;
@@ -119,19 +118,6 @@ impl Outcome {
         let burst = self.solution().and_then(|solution| solution.burst().map(Burst::energy));
         (WAVE_MARGIN * (tails + self.wave_noise) + TRUNCATION_MARGIN * tails * tails)
             * (delta_mass + burst.unwrap_or(0.0))
-    }
-
-    /// The band-limits to solve on again, if those that were `used` left more than the interior's own error, and
-    /// fall short of those that were `asked` for along an axis that matters.
-    pub(crate) fn widened(&self, used: Discretisation, asked: Discretisation) -> Option<Discretisation> {
-        let TailShares { radial, angular } = self.tails;
-        let wider = Discretisation {
-            radial: if radial >= COMPARABLE * angular { asked.radial.min(used.radial * 3 / 2) } else { used.radial },
-            angular: if angular > COMPARABLE * radial { asked.angular.min(used.angular * 3 / 2) } else { used.angular },
-            ..asked
-        };
-        let is_wider = (wider.radial, wider.angular) != (used.radial, used.angular);
-        (self.reached == 1.0 && self.worst_residual() > self.inherited && is_wider).then_some(wider)
     }
 
     /// A sentence, if round-off has chosen the free waves, or they have made worse what they were to make least.

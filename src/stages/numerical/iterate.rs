@@ -8,7 +8,7 @@ use super::diagnostics::{self, Slice};
 use super::notes::notes;
 use super::solve::Solve;
 use crate::deform::{
-    Charges, Discretisation, Iteration, Method, Outcome, Solver, Verdict, iterate, refine, solve, suggest_shell,
+    BandLimits, Charges, Discretisation, Iteration, Method, Outcome, Solver, Verdict, iterate, refine, suggest_shell,
 };
 use crate::engine::stage::{Context, Demands, Failure, Findings, Named, SettingDiagnostic, StageKind, Style, Work};
 use crate::engine::store::Entry;
@@ -245,15 +245,11 @@ impl StageKind for Iterate {
         };
 
         let problem = problem.with_exterior(self.scanned(work, problem.exterior().unwrap_or_default())?);
-        let mut first = iterate(&problem, &basis, &blocks, &jacobian, solver, iteration)?;
-        let mut used = basis.discretisation;
+        let first = iterate(&problem, &basis, &blocks, &jacobian, solver, iteration)?;
+        let limits = BandLimits { asked, first: basis.discretisation, free, memory: work.limits.memory };
         drop((basis, blocks, jacobian));
-        while let Some(wider) = first.widened(used, asked) {
-            used = wider;
-            first = solve(&problem, used, solver, iteration)?;
-        }
         let Refined { resolution: Resolution { radial, angular, .. }, result: outcome, stop } =
-            refine(&problem, asked, solver, iteration, free, work.limits.memory, first)?;
+            refine(&problem, solver, iteration, limits, first)?;
         if !self.accepts(outcome.verdict) {
             let refined = match stop {
                 _ if !free.radial && !free.angular => String::new(),
