@@ -8,6 +8,7 @@ use crate::deform::problem::{Field, Problem};
 use crate::spectral::Anderson;
 use crate::spectral::vector::{norm, scale};
 use crate::waves::Sector;
+use std::borrow::Cow;
 
 const ANDERSON_DEPTH: usize = 8;
 /// The linear solve of a Newton step. Its difference quotients allow little more than this tolerance.
@@ -35,23 +36,22 @@ const WAVE_ROUND_OFF: f64 = 1e-3;
 
 /// What a step answers. The iteration ends where it vanishes.
 #[derive(Clone)]
-struct Mismatch {
+struct Mismatch<'a> {
     /// The right-hand side of the weak form.
-    constraints: Coefficients,
+    constraints: Cow<'a, Coefficients>,
     /// [`Shaper::excess`]
     waves: Amplitudes,
 }
 
-impl Mismatch {
+impl Mismatch<'_> {
     /// self + factor × term
-    fn plus_scaled(&self, factor: f64, term: &Self) -> Self {
-        let mut constraints = self.constraints.clone();
-        constraints.add_scaled(factor, &term.constraints);
-        Self { constraints, waves: self.waves.plus_scaled(factor, &term.waves) }
+    fn plus_scaled(mut self, factor: f64, term: &Mismatch) -> Self {
+        self.constraints.to_mut().add_scaled(factor, &term.constraints);
+        Self { waves: self.waves.plus_scaled(factor, &term.waves), ..self }
     }
 
     fn scaled(mut self, factor: f64) -> Self {
-        self.constraints.scale(factor);
+        self.constraints.to_mut().scale(factor);
         for sector in Sector::ALL {
             scale(&mut self.waves[sector], factor);
         }
@@ -139,9 +139,9 @@ impl System<'_> {
         self.equation.residual(&self.inverse.basis.placed(self.problem, state), correction)
     }
 
-    fn mismatch(&self, residual: &Residual) -> Mismatch {
+    fn mismatch<'r>(&self, residual: &'r Residual) -> Mismatch<'r> {
         let waves = self.shaper.zip(residual.multipoles.as_ref()).map(|(shaper, data)| shaper.excess(data));
-        Mismatch { constraints: residual.rhs.clone(), waves: waves.unwrap_or_default() }
+        Mismatch { constraints: Cow::Borrowed(&residual.rhs), waves: waves.unwrap_or_default() }
     }
 
     fn energy_coordinates(&self, unknowns: &Unknowns) -> Vec<f64> {
@@ -190,8 +190,9 @@ impl System<'_> {
         let derivative = |direction: &[f64], size: f64| {
             let direction = here.state.unflatten(direction);
             let epsilon = reach / size;
-            let beside = self.mismatch(&self.residual(&here.state.plus_scaled(epsilon, &direction)));
-            self.picard_step(&direction, &beside.plus_scaled(-1.0, &mismatch).scaled(epsilon.recip()))
+            let beside = self.residual(&here.state.plus_scaled(epsilon, &direction));
+            let slope = self.mismatch(&beside).plus_scaled(-1.0, &mismatch).scaled(epsilon.recip());
+            self.picard_step(&direction, &slope)
         };
         conjugate_residuals(derivative, &here.step, NEWTON).report_to(self.failures)
     }
@@ -256,7 +257,8 @@ impl System<'_> {
     /// Solves b = (1 − t) b₀ for t rising to 1, where b₀ is the mismatch at h = 0.
     fn continued(&mut self, mut history: Vec<f64>) -> Run {
         let mut state = self.inverse.basis.origin();
-        let first = self.mismatch(&self.residual(&state));
+        let first = self.residual(&state);
+        let first = self.mismatch(&first);
         let mut reached = 0.0_f64;
         let mut stride = FIRST_STRIDE;
 
