@@ -13,8 +13,9 @@
 //! | d has made no progress for `patience` steps, or `max_steps` are taken, and d > D. | `Grew` |
 //! | d has made no progress for `patience` steps. | `Stagnated` |
 //! | `max_steps` are taken. | `StepLimit` |
-//! | r ≤ `sufficient_residual`, and at its last rate the next d will be within `precision` × D. | One last step |
+//! | r is sufficient, and at its last rate the next d will be within `precision` × D. | One last step |
 //!
+//! r is sufficient below `sufficient_residual`, or if at its last rate the next r will be within `FORESEEN_SHARE` of that.
 //! `Settled` says only that the discrete equations are solved. The verdict rests on the residual off the grid.
 
 /// A step this many times the first will not come back.
@@ -29,6 +30,8 @@ const ROUND_OFF: f64 = 1e-8;
 const ROUND_OFF_PATIENCE: usize = 2;
 /// Round-off differs by about this factor from one grid to another.
 const NOISE_MARGIN: f64 = 2.0;
+/// A rate is only a guess at the next one, so a residual that is foreseen needs a wide margin.
+const FORESEEN_SHARE: f64 = 0.05;
 
 /// Why the steps stopped.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -122,6 +125,8 @@ impl Convergence {
 
         let has_stagnated = self.without_progress >= patience;
         let contraction = self.previous.map_or(1.0, |previous| step_size / previous.step_size);
+        let next_residual = self.previous.map_or(residual, |previous| residual * residual / previous.residual);
+        let is_sufficient = residual <= sufficient_residual || next_residual < FORESEEN_SHARE * sufficient_residual;
 
         if !is_positive_definite {
             Decision::Stop(Ending::Indefinite)
@@ -135,7 +140,7 @@ impl Convergence {
             Decision::Stop(Ending::Stagnated)
         } else if !has_steps_left {
             Decision::Stop(Ending::StepLimit)
-        } else if residual <= sufficient_residual && step_size * contraction <= precision * self.scale {
+        } else if is_sufficient && step_size * contraction <= precision * self.scale {
             Decision::LastStep
         } else {
             Decision::Continue
@@ -199,5 +204,11 @@ mod tests {
         let states = [(1.0, 1.0), (1e-7, 1e-10)];
         assert_eq!(decision(TOLERANCES, &states), Continue);
         assert_eq!(decision(Tolerances { sufficient_residual: 1e-9, ..TOLERANCES }, &states), LastStep);
+
+        let falling = |first: f64| {
+            decision(Tolerances { sufficient_residual: 1e-9, ..TOLERANCES }, &[(1.0, first), (1e-7, 2e-9)])
+        };
+        assert_eq!(falling(2e-7), LastStep);
+        assert_eq!(falling(2e-8), Continue);
     }
 }
