@@ -1,7 +1,7 @@
 //! The constraints and their target, at every point of a grid.
 
 use super::grid::{Kernel, Spheres};
-use crate::deform::problem::{CurvatureJets, FreeWaves, MetricJets, Normal, Problem, Sampler};
+use crate::deform::problem::{CurvatureJets, FreeWaves, MetricJets, Normal, Problem, Sampler, WaveJets};
 use crate::deform::series::ShellSeries;
 use crate::geometry::{Connection, Symmetric, symmetric};
 use crate::spectral::{Jet2, LANES, Lanes, vectorized};
@@ -123,13 +123,14 @@ impl<S: Sampler> Kernel for ConstraintKernel<'_, S> {
         let normal = Normal::new(&chart);
         spheres.each_point(chart, |spheres, point, chart| {
             let data = sampler.at(chart, &chi, || spheres.regular_four_jet(point));
-            let mut g = data.metric.corrected(&weight, &spheres.potential(point));
-            let mut k = data.extrinsic_curvature.corrected(chart, &weight, |field| spheres.vector(field, point));
-            if let Some(wave) = spheres.metric_wave(point) {
-                normal.add_wave(&mut g.deviation, &weight, &wave);
-                k.add_waves(&normal, &weight, |sector| spheres.extrinsic_wave(sector, point));
-            }
-            record(spheres, point, &g.deviation, &k, data.inherited_violation, Some(g.background_determinant));
+            let waves = spheres.metric_wave(point).map(|metric| WaveJets {
+                normal: &normal,
+                metric,
+                extrinsic_curvature: |sector| spheres.extrinsic_wave(sector, point),
+            });
+            let (g, k) =
+                &data.corrected(chart, &weight, &spheres.potential(point), |field| spheres.vector(field, point), waves);
+            record(spheres, point, &g.deviation, k, data.inherited_violation, Some(g.background_determinant));
         });
     }
 }

@@ -1,6 +1,6 @@
 //! g and K at a point, as jets, and the ansatz that corrects them:
 //!
-//! g = ḡ + ω L*u, and K = K̄ + ω (s − ½ δ tr s) with s_ij = ∂₍ᵢXⱼ₎.
+//! g = ḡ + ω L*u, and K = K̄ + ω (s − ½ δ tr s) with s_ij = ∂₍ᵢXⱼ₎. Free waves may be added to both.
 //!
 //! Each has a general type, and one that says which terms vanish. Code that is generic in them gets the fast paths of
 //! conformal flatness and time symmetry when it is compiled.
@@ -30,6 +30,39 @@ impl<G, T: Scalar> Data<G, TimeSymmetric, T> {
     #[inline(always)]
     pub fn time_symmetric<const N: usize>(chart: &Chart<T, N>, metric: G) -> Self {
         Self { metric, extrinsic_curvature: TimeSymmetric, inherited_violation: chart.position[0].lift(0.0) }
+    }
+}
+
+/// The free waves at a point.
+pub struct WaveJets<'a, T, const N: usize, const M: usize, Q> {
+    pub normal: &'a Normal<T, M>,
+    /// P
+    pub metric: Jet<T, N>,
+    /// Gives Q and Q×, if K needs them.
+    pub extrinsic_curvature: Q,
+}
+
+impl<G, K: CurvatureJets<T>, T: Scalar> Data<G, K, T> {
+    /// The whole ansatz. `vector` gives the fields of X, if K needs them.
+    #[inline(always)]
+    pub fn corrected<const N: usize, const M: usize>(
+        &self,
+        chart: &Chart<T, N>,
+        weight: &Jet<T, M>,
+        u: &Jet<T, N>,
+        vector: impl Fn(Field) -> Jet3<T>,
+        waves: Option<WaveJets<T, N, M, impl Fn(Sector) -> Jet3<T>>>,
+    ) -> (CorrectedMetric<T, M>, K)
+    where
+        G: MetricJets<T, N>,
+    {
+        let mut both = (self.metric.corrected(weight, u), self.extrinsic_curvature.corrected(chart, weight, vector));
+        let (g, k) = &mut both;
+        if let Some(WaveJets { normal, metric, extrinsic_curvature }) = &waves {
+            normal.add_wave(&mut g.deviation, weight, metric);
+            k.add_waves(normal, weight, extrinsic_curvature);
+        }
+        both
     }
 }
 

@@ -17,7 +17,7 @@ mod target;
 
 pub(crate) use background::with_sampler;
 pub use background::{AnySampler, Background};
-pub use data::{CurvatureJets, MetricJets};
+pub use data::{CurvatureJets, MetricJets, WaveJets};
 pub use exterior::{Charges, Exterior, Parameter};
 pub use fields::{Field, PerField};
 pub use free_waves::{FreeWaves, Normal, Shaping};

@@ -1,7 +1,9 @@
 //! Evaluating glued data: the interior, the shell and the exterior.
 
 use super::adm_data::{AdmData, of_punctures, unpack};
-use crate::deform::problem::{Blend, CurvatureJets, Field, Gluing, MetricJets, Normal, PerField, Sampler, ToKerr};
+use crate::deform::problem::{
+    Blend, CurvatureJets, Field, Gluing, MetricJets, Normal, PerField, Sampler, ToKerr, WaveJets,
+};
 use crate::deform::series::{ShellSeries, shell_panelling, tabulate};
 use crate::geometry::{Chart, Profile, Shell, Symmetric};
 use crate::spectral::{Instructions, Jet, JetPanels, LANES, Lanes, OnLanes, Panelling, Scalar, array, triple};
@@ -218,14 +220,15 @@ impl<S: Sampler, const N: usize, const M: usize> OnLanes for InShell<'_, '_, S, 
             };
 
             let data = self.sampler.at(&chart, &self.sampler.chi(chart.radius), || regular_panels.jet(&place));
-            let mut g = data.metric.corrected(&weight, &correction_panels.potential.jet(&place).times(&envelope));
-            let mut k = data.extrinsic_curvature.corrected(&chart, &weight, vector);
-            if let Some(waves) = wave_panels {
-                let normal = Normal::new(&chart);
-                normal.add_wave(&mut g.deviation, &weight, &waves.metric.jet(&place));
-                k.add_waves(&normal, &weight, |sector| waves[sector].short_jet::<T, N, 10>(&place).truncated());
-            }
-            self.batch.store(indices, &g.deviation, &k);
+            let waves = wave_panels.as_ref().map(|panels| (panels, Normal::new(&chart)));
+            let waves = waves.as_ref().map(|(panels, normal)| WaveJets {
+                normal,
+                metric: panels.metric.jet(&place),
+                extrinsic_curvature: |sector| panels[sector].short_jet::<T, N, 10>(&place).truncated(),
+            });
+            let u = correction_panels.potential.jet(&place).times(&envelope);
+            let (g, k) = &data.corrected(&chart, &weight, &u, vector, waves);
+            self.batch.store(indices, &g.deviation, k);
         }
     }
 }

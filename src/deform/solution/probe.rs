@@ -1,6 +1,8 @@
 //! Everything about a solve at a point of one's choosing, for maps and for spectra.
 
-use crate::deform::problem::{CurvatureJets, Field, MetricJets, Normal, PerField, Problem, Sampler, with_sampler};
+use crate::deform::problem::{
+    CurvatureJets, Field, MetricJets, Normal, PerField, Problem, Sampler, WaveJets, with_sampler,
+};
 use crate::deform::series::ShellSeries;
 use crate::geometry::{Chart, Connection, Symmetric, symmetric};
 use crate::spectral::sphere_jets::local_axes;
@@ -57,13 +59,13 @@ impl Probe {
 
         let data = sampler.at(chart, &sampler.chi(chart.radius), || problem.regular_part.series.jet(chart));
         let background = data.metric.deviation();
-        let mut g = data.metric.corrected(&weight, &jet(Field::Potential));
-        let mut k = data.extrinsic_curvature.corrected(chart, &weight, |field| jet(field).truncated());
-        if let Some(waves) = problem.free_waves() {
-            let normal = Normal::new(chart);
-            normal.add_wave(&mut g.deviation, &weight, &waves.metric.jet(chart));
-            k.add_waves(&normal, &weight, |sector| waves[sector].jet(chart).truncated());
-        }
+        let normal = Normal::new(chart);
+        let waves = problem.free_waves().map(|waves| WaveJets {
+            normal: &normal,
+            metric: waves.metric.jet(chart),
+            extrinsic_curvature: |sector| waves[sector].jet(chart).truncated(),
+        });
+        let (g, k) = data.corrected(chart, &weight, &jet(Field::Potential), |field| jet(field).truncated(), waves);
         Self {
             background: Probed::new(symmetric!(|i, j| background[(i, j)].truncated()), &data.extrinsic_curvature),
             corrected: Probed::new(g.deviation, &k),
