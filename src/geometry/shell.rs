@@ -34,6 +34,11 @@ impl Shell {
         self.outer
     }
 
+    /// b/a
+    pub(crate) fn aspect(self) -> f64 {
+        self.outer / self.inner
+    }
+
     pub(crate) fn width(self) -> f64 {
         self.outer - self.inner
     }

@@ -16,8 +16,13 @@ use faer::Mat;
 
 /// Beyond the shell both sets of data are short series in 1/ρ.
 const NODES_BEYOND: usize = 20;
+/// The multipoles have a pole at ρ = 0, so their Chebyshev terms fall by 2 √(a/b) e-folds each. This many times √(b/a)
+/// nodes take them to round-off.
+const NODES_FOR_THE_POLE: f64 = 24.0;
+/// The b/a beyond which those nodes would be too many.
+pub const MOST_ASPECT: f64 = 1e4;
 const SPARE_RINGS: usize = 2;
-/// The band-limit starts here, and doubles while the top two l hold more than `TOP_SHARE` of either sum.
+/// The band-limit starts here, and doubles while the top two l hold more than `TOP_SHARE` of any sum.
 const FIRST_BAND: usize = 7;
 const TOP_SHARE: f64 = 1e-3;
 /// Terms of a multipole are noise below this share of the largest part, too.
@@ -70,6 +75,8 @@ pub struct Burst {
     pub delta_mass: f64,
     /// The least that this change could be, on this shell.
     pub least_delta_mass: f64,
+    /// What each l adds to that, from l = 2.
+    least_by_degree: Vec<f64>,
 }
 
 struct InBothVariables {
@@ -97,28 +104,35 @@ fn energy(measure: Measure, masters: &PerSector<Mat<f64>>) -> f64 {
 }
 
 impl Burst {
-    /// `None` if the shell reaches into the exterior's horizon, where the master functions end.
+    /// `None` if the shell reaches into the exterior's horizon, where the master functions end, or is too wide.
     pub fn of(joined: &Joined) -> Option<Self> {
-        if joined.shell.inner() <= (Schwarzschild { mass: joined.mass }).horizon() || joined.modes.band() < 2 {
+        let Joined { shell, mass, modes, .. } = *joined;
+        if shell.inner() <= (Schwarzschild { mass }).horizon() || shell.aspect() > MOST_ASPECT || modes.band() < 2 {
             return None;
         }
-        let mut band = FIRST_BAND.min(joined.modes.band());
+        let mut band = FIRST_BAND.min(modes.band());
         loop {
-            let burst = Self::up_to(joined, Modes::limited(band, joined.modes.orders()));
-            let top = || burst.shares.iter().filter(|share| share.l + 2 > band);
-            let is_resolved = top().map(|share| share.energy.sum()).sum::<f64>() <= TOP_SHARE * burst.energy()
-                && top().map(|share| share.squares).sum::<f64>() <= TOP_SHARE * burst.squares();
-            if is_resolved || band == joined.modes.band() {
+            let burst = Self::up_to(joined, Modes::limited(band, modes.orders()));
+            if burst.is_resolved() || band == modes.band() {
                 return Some(burst);
             }
-            band = (2 * band).min(joined.modes.band());
+            band = (2 * band).min(modes.band());
         }
+    }
+
+    fn is_resolved(&self) -> bool {
+        let top = || self.shares.iter().filter(|share| share.l + 2 > self.modes.band());
+        let least = || self.least_by_degree.iter().map(|part| part.abs());
+        top().map(|share| share.energy.sum()).sum::<f64>() <= TOP_SHARE * self.energy()
+            && top().map(|share| share.squares).sum::<f64>() <= TOP_SHARE * self.squares()
+            && least().rev().take(2).sum::<f64>() <= TOP_SHARE * least().sum::<f64>()
     }
 
     fn up_to(joined: &Joined, modes: Modes) -> Self {
         let Joined { shell, mass, .. } = *joined;
         let background = Schwarzschild { mass };
-        let in_shell = Nodes::across(shell, joined.nodes);
+        let for_the_pole = (NODES_FOR_THE_POLE * shell.aspect().sqrt()) as usize;
+        let in_shell = Nodes::across(shell, joined.nodes.max(for_the_pole));
         let beyond = Nodes::beyond(shell.outer(), NODES_BEYOND);
         let sampling = Sampling::new(background, modes, &SphereGrid::new(modes, SPARE_RINGS));
         let sample = |data: &Data, nodes: &Nodes| {
@@ -132,9 +146,8 @@ impl Burst {
 
         let mut degrees = Vec::new();
         let mut shares = Vec::new();
-        let mut glued_energy = 0.0;
-        let mut unglued_energy = 0.0;
-        let mut least = 0.0;
+        let mut delta_mass = 0.0;
+        let mut least_by_degree = Vec::new();
         for l in 2..=modes.band() {
             let near = Measure { background, nodes: &in_shell, l };
             let far = Measure { background, nodes: &beyond, l };
@@ -147,13 +160,17 @@ impl Burst {
 
             let unglued = masters(near, &interior.conformal, &exterior.conformal, shell.width());
             let far_unglued = masters(far, &far_interior.conformal, &far_exterior.conformal, shell.width());
-            glued_energy += energy(near, &masters(near, &glued.conformal, &exterior.conformal, shell.width()));
-            unglued_energy += energy(near, &unglued) + energy(far, &far_unglued);
+            let glued_energy = energy(near, &masters(near, &glued.conformal, &exterior.conformal, shell.width()));
+            let unglued_energy = energy(near, &unglued) + energy(far, &far_unglued);
+            delta_mass += glued_energy - unglued_energy;
+
+            let mut least = 0.0;
             for sector in [Sector::Metric, Sector::Odd] {
                 let edge = product(at_inner_edge.as_ref(), unglued[sector].as_ref());
                 let squares: f64 = edge.row(0).iter().map(|value| value * value).sum();
                 least += near.normalisation() * squares * least_energy(background, sector.parity(), l, shell);
             }
+            least_by_degree.push(least - unglued_energy);
             degrees.push(degree);
         }
 
@@ -165,8 +182,9 @@ impl Burst {
             beyond,
             degrees,
             shares,
-            delta_mass: glued_energy - unglued_energy,
-            least_delta_mass: least - unglued_energy,
+            delta_mass,
+            least_delta_mass: least_by_degree.iter().sum(),
+            least_by_degree,
         }
     }
 

@@ -45,7 +45,7 @@ impl WaveBasis {
     /// at ρ = 0 sets the decay, and 1/ω brings a polynomial of degree 2N.
     pub fn length(problem: &Problem, shaping: Shaping) -> usize {
         let edges = 2 * problem.profile.weight.order as usize;
-        let aspect = problem.shell().outer() / problem.shell().inner();
+        let aspect = problem.shell().aspect();
         let stretch = (aspect - 1.0) / libm::log(aspect);
         let decay = libm::log((aspect.sqrt() + 1.0) / (aspect.sqrt() - 1.0));
         (((shaping.terms + edges) as f64 * stretch.sqrt() + DECAY / decay).ceil() as usize).min(MAX_LENGTH) + edges
@@ -61,7 +61,7 @@ impl WaveBasis {
 
         let mut values = Mat::zeros(nodes.len(), shaping.terms);
         for (node, rho) in nodes.iter().map(|&nu| shell.radius(nu)).enumerate() {
-            let whole = libm::log(shell.outer() / shell.inner());
+            let whole = libm::log(shell.aspect());
             let [xi, rest] = [rho - shell.inner(), shell.outer() - rho];
             let [xi, rest] = [xi / shell.inner(), rest / rho].map(|excess| libm::log1p(excess) / whole);
             let amplitude = problem.schwarzschild().psi(rho).powi(4) * (4.0 * xi * rest).powi(order as i32);

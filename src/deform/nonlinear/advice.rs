@@ -30,7 +30,7 @@ pub fn suggest_shell(problem: &Problem, discretisation: Discretisation) -> Optio
     };
 
     let inner = problem.shell().inner();
-    let aspect = (problem.shell().outer() / inner).max(2.0);
+    let aspect = problem.shell().aspect().max(2.0);
     let round = |radius: f64| crate::text::rounded(radius, 2).parse().unwrap_or(radius);
     let scaled = |factor: f64| Shell::new(round(factor * inner), round(factor * inner * aspect)).ok();
     [1.5, 2.0, 3.0, 5.0, 10.0].into_iter().filter_map(scaled).find(settles)

@@ -76,10 +76,7 @@ pub fn summary(outcome: &Outcome, radial: usize, angular: usize) -> Table {
         table = table.with(name, [value]).within(Tolerance::ANY);
     }
     let table = table.with("radial", [radial]).with("angular", [angular]);
-    let table = table
-        .with("inner", [shell.inner()])
-        .with("outer", [shell.outer()])
-        .with("aspect", [shell.outer() / shell.inner()]);
+    let table = table.with("inner", [shell.inner()]).with("outer", [shell.outer()]).with("aspect", [shell.aspect()]);
     let mut table = match outcome.delta_mass_error() {
         Some(error) => table.with("delta_mass_error", [error]).within(Tolerance::ANY),
         None => table,

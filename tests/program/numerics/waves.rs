@@ -162,6 +162,24 @@ fn round_off_in_the_free_waves_is_counted_or_named_and_is_no_stall() {
     assert!(number(&lone, "burst_energy") < 1e-28, "{lone}");
 }
 
+/// The limit belongs to the holes and the shell alone.
+#[test]
+fn the_least_delta_mass_does_not_depend_on_the_gluing() {
+    let sandbox = without_figure();
+    let least = |holes: &[Hole], flags: &str| {
+        let run = sandbox.run(&format!("run glue.yaml --json {} {flags}", set(holes)));
+        number(&run.ok().results("iterate"), "least_delta_mass")
+    };
+    let [coarse, fine] =
+        [48, 256].map(|radial| least(PAPER, &format!("--set shell=[25,2500] --set radial={radial} --set angular=8")));
+    assert!((coarse / fine - 1.0).abs() < 1e-4, "{coarse} {fine}");
+
+    let light = [8.0, -8.0].map(|z| (0.05, [0.0, 0.0, z], NONE, NONE));
+    let flags = "--set shell=[10,20] --set angular=64 --set minimise=burst";
+    let [few, many] = [4, 12].map(|degree| least(&light, &format!("{flags} --set wave_degree={degree}")));
+    assert!((few / many - 1.0).abs() < 0.01, "{few} {many}");
+}
+
 #[test]
 fn a_formula_whose_mass_is_misstated_does_not_pass_for_a_lower_mass() {
     let psi = "1 + 1/sqrt(x^2 + y^2 + (z - 2)^2) + 1/sqrt(x^2 + y^2 + (z + 2)^2)";
