@@ -63,7 +63,7 @@ pub fn compared(
     discretisation: Discretisation,
     solver: Solver,
 ) -> Result<Outcome, Invalid> {
-    if let Some(shaping) = problem.shaping {
+    if let Some(shaping) = problem.shaping.filter(|_| !outcome.is_idle) {
         let plain = Problem { shaping: None, ..problem.clone() };
         let solve = |discretisation, iteration| assemble_and_iterate(&plain, discretisation, solver, iteration);
         outcome.plain = comparison::plain(&outcome, shaping.minimise, discretisation, solve)?;
@@ -106,6 +106,8 @@ pub fn iterate(
     let check = Equation::new(problem, &basis.check).for_a_verdict();
     let initial = check.residual(problem, None);
     let inverse = Inverse::new(problem, basis, blocks, jacobian, solver, &mut failures)?;
+    // Where there is nothing to glue, free waves could only fit the round-off.
+    let is_idle = problem.shaping.is_some() && initial.worst() <= initial.floor;
 
     let ended = if iteration.method == Method::Relinearised {
         let relinearised::Run { last, ending, history } =
@@ -121,8 +123,6 @@ pub fn iterate(
         }
     } else {
         let precision = precision(problem, solver, &initial);
-        // Where there is nothing to glue, free waves could only fit the round-off.
-        let is_idle = problem.shaping.is_some() && initial.worst() <= initial.floor;
         let is_direct = solver == Solver::Exterior && iteration.method == Method::Anderson && !is_idle;
         let waves = basis.waves.as_ref().zip(reference_multipoles(problem, basis));
         let shaper = waves.map(|(waves, reference)| Shaper::new(problem, basis, waves, reference)).transpose()?;
@@ -176,6 +176,7 @@ pub fn iterate(
         inherited: off_grid.inherited,
         tolerance,
         plain: None,
+        is_idle,
         wave_noise,
         least_determinant: off_grid.least_determinant,
         reached,

@@ -71,6 +71,8 @@ pub struct Outcome {
     /// The largest residual that counted as converged.
     pub(crate) tolerance: f64,
     pub(crate) plain: Option<Plain>,
+    /// Whether free waves were asked for, and left out since the blend's residual was at the floor already.
+    pub(super) is_idle: bool,
     /// The fraction of the correction by which round-off may have moved the free waves.
     pub(crate) wave_noise: f64,
     /// The fraction of the way to the target that was solved.
@@ -120,13 +122,16 @@ impl Outcome {
             * (delta_mass + burst.unwrap_or(0.0))
     }
 
-    /// A sentence, if round-off has chosen the free waves, or they have made worse what they were to make least.
+    /// A sentence, if round-off has chosen or hidden the free waves, or they have made worse what they were to make least.
     pub(crate) fn harm(&self) -> Option<String> {
         if self.verdict == Verdict::Converged && self.wave_noise > MOST_WAVE_NOISE {
             let share = rounded(self.wave_noise, 2);
             return Some(format!(
                 "round-off may have moved the free waves by {share} of their size: take a narrower shell, or lower `radial` and `wave_terms`"
             ));
+        }
+        if self.is_idle {
+            return self.missed_gain();
         }
         let Plain { minimise, shaped, plain } = self.plain?;
         let (name, is_worse) = match minimise {
@@ -139,6 +144,18 @@ impl Outcome {
         let [shaped, plain] = [shaped, plain].map(|value| rounded(value, 3));
         is_worse.then(|| {
             format!("`minimise` has made {name} worse, {shaped} against {plain} without it: {}", Shaping::CURE)
+        })
+    }
+
+    /// A sentence, if free waves that were left out could have lowered δM. The burst is then as small as can be told.
+    fn missed_gain(&self) -> Option<String> {
+        self.problem.shaping.filter(|shaping| shaping.minimise == Minimise::Energy)?;
+        let least = self.solution()?.burst().map(|burst| burst.least_delta_mass);
+        let error = self.delta_mass_error()?;
+        least.is_none_or(|least| least < -error).then(|| {
+            "`minimise` did nothing, though δM could be lower: the blend's violation is lost in round-off or in the \
+             punctures' error. Take a narrower shell"
+                .into()
         })
     }
 

@@ -28,7 +28,10 @@ impl Shaping {
     pub(crate) const TERMS: usize = 16;
     pub(crate) const DEGREE: usize = 4;
     /// For a measure that is spoiled.
-    pub(crate) const CURE: &str = "put the centre of mass at rest at the origin, or move the shell outward";
+    pub(crate) const CURE: &str =
+        "put the centre of mass at rest at the origin, move the shell outward, or end it within 50 inner radii";
+    /// Beyond this b/a, round-off may keep the free waves from settling.
+    pub(crate) const WIDE: f64 = 50.0;
 
     /// With 16 terms, up to l = 4.
     pub fn new(minimise: Minimise) -> Self {

@@ -8,7 +8,8 @@ use super::diagnostics::{self, Slice};
 use super::notes::notes;
 use super::solve::Solve;
 use crate::deform::{
-    BandLimits, Charges, Discretisation, Iteration, Method, Outcome, Solver, Verdict, iterate, refine, suggest_shell,
+    BandLimits, Charges, Discretisation, Iteration, Method, Outcome, Shaping, Solver, Verdict, iterate, refine,
+    suggest_shell,
 };
 use crate::engine::stage::{Context, Demands, Failure, Findings, Named, SettingDiagnostic, StageKind, Style, Work};
 use crate::engine::store::Entry;
@@ -26,6 +27,8 @@ use serde::{Deserialize, Serialize};
 const WAVE_REPEATABILITY: f64 = 1e3;
 /// Holes beyond this share of the inner radius need many modes.
 const NEAR: f64 = 0.5;
+/// The weighted polynomials keep the matrix well conditioned up to this N.
+const HIGH_ORDER: f64 = 8.0;
 
 /// Solves the nonlinear problem, measures the residual off the grid, and gives a verdict. Gluing that
 /// converges leaves `solution.parquet`, and its waves by mode as `burst`. Needs `background`, `basis`, `assembly` and `solve`.
@@ -116,6 +119,12 @@ impl Iterate {
             }
             Verdict::Stalled { residual, .. } if problem.shaping.is_some() && residual <= outcome.tolerance => {
                 " But the constraints hold, and only the free waves have not settled: lower `wave_terms`."
+            }
+            Verdict::Stalled { .. } if problem.shaping.is_some() && problem.shell().aspect() > Shaping::WIDE => {
+                " But free waves may not settle on so wide a shell: try a narrower one first."
+            }
+            _ if problem.profile.weight.order > HIGH_ORDER => {
+                " But so high an `order` makes the equations ill-conditioned: try 8 or less first."
             }
             _ if solver == Solver::Exterior => {
                 let found = suggest_shell(problem, discretisation).map(<[f64; 2]>::from);

@@ -197,6 +197,18 @@ fn a_spoiled_measure_is_named() {
 }
 
 #[test]
+fn free_waves_that_round_off_hides_are_named() {
+    let wide = format!("run glue.yaml {} --set shell=[2,400]", set(SPIN));
+    without_figure().run(&format!("{wide} --set minimise=energy")).ok().warns("`minimise` did nothing");
+    // The blend has no burst to speak of.
+    let quiet = without_figure().run(&format!("{wide} --set minimise=burst")).ok();
+    assert!(!quiet.err.contains("`minimise`"), "{}", quiet.err);
+
+    let smooth = "run glue.yaml --set minimise=burst --set order=12 --set angular=8";
+    without_figure().run(smooth).exits(1).says("so high an `order`");
+}
+
+#[test]
 fn free_waves_that_cannot_be_had_are_refused_with_the_cure() {
     let sandbox = without_figure();
     for (flags, cause) in [
