@@ -12,6 +12,8 @@ use std::path::Path;
 const SLAB: usize = 1 << 15;
 /// With this many to its radius, cubic interpolation of a filled puncture stays within a tenth.
 const POINTS_IN_A_FILL: f64 = 4.0;
+/// A puncture within this many spacings of the grid spoils its interpolation, though it lies outside.
+const SPOILED_POINTS: f64 = 3.0;
 const MAX_LEVELS: u32 = 20;
 /// ReadInterpolate keeps a dataset's size in bytes in an `int`.
 const MAX_POINTS: usize = (1 << 28) - 1;
@@ -105,11 +107,10 @@ impl Hierarchy {
     pub fn warnings(&self, solution: &Solution, fill: Option<f64>) -> Vec<String> {
         let poles = poles(solution);
         let place = |k: usize| <[f64; 3]>::from(poles[k].position);
-        let spacing =
-            |k: usize| self.spacing_around(place(k), fill.unwrap_or(0.0)).or(self.spacing_around(place(k), 0.0));
-        let on_grid: Vec<usize> = (0..poles.len()).filter(|&k| self.is_within(place(k), fill.unwrap_or(0.0))).collect();
-        let spacings = on_grid.iter().filter_map(|&k| Some((spacing(k)?, k)));
-        let coarsest = spacings.rev().max_by(|a, b| a.0.total_cmp(&b.0));
+        let near = |k: usize| Some((self.spacing_near(place(k), fill.unwrap_or(0.0))?, k));
+        let spacings: Vec<(f64, usize)> = (0..poles.len()).filter_map(near).collect();
+        let on_grid: Vec<usize> = spacings.iter().map(|&(_, k)| k).collect();
+        let coarsest = spacings.into_iter().rev().max_by(|a, b| a.0.total_cmp(&b.0));
 
         let own = own_room(solution, &on_grid);
         let mut warnings = Vec::from_iter(fill.and_then(|radius| fill_warning(solution, &on_grid, radius, own)));
@@ -133,10 +134,12 @@ impl Hierarchy {
         warnings
     }
 
-    /// Whether the coarsest box comes within a distance of the point.
-    fn is_within(&self, point: [f64; 3], distance: f64) -> bool {
+    /// The spacing around a puncture with this fill, or at the nearest place on the grid. `None` if the grid is clear of it.
+    fn spacing_near(&self, puncture: [f64; 3], fill: f64) -> Option<f64> {
         let upper = self.point(0, self.points.map(|count| count - 1));
-        Vector3::from_fn(|a, _| point[a] - point[a].clamp(self.lower[a], upper[a])).norm() <= distance
+        let nearest = Vector3::from_fn(|a, _| puncture[a].clamp(self.lower[a], upper[a]));
+        let spacing = self.spacing_around(puncture, fill).or(self.spacing_around(nearest.into(), 0.0))?;
+        ((nearest - Vector3::from(puncture)).norm() <= fill.max(SPOILED_POINTS * spacing)).then_some(spacing)
     }
 
     /// A warning, if some of the shell lies on a level that is too coarse for its waves.

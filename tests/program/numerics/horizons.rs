@@ -270,3 +270,17 @@ fn the_stage_needs_one_solution() {
         .exits(2)
         .says("needs one `iterate` or `punctures`");
 }
+
+/// Reflection symmetry leaves the punctures half a spacing below the grid.
+#[test]
+fn a_puncture_just_outside_the_exported_box_is_named() {
+    let sandbox = Sandbox::shipped("punctures");
+    sandbox.run("run punctures.yaml --set 'holes=[{mass: 1, position: [0, 0, 0]}]'").ok();
+    let export = |height: f64, flags: &str| {
+        let grid = format!("--min=-1,-1,{height} --max=1,1,{} --points 17 {flags}", height + 2.0);
+        sandbox.run(&format!("export reports/punctures/solution.parquet {grid}")).ok()
+    };
+    export(0.0625, "").warns("overshoots");
+    export(0.0625, "--fill 0.05").warns("too coarse for the filled puncture");
+    export(0.5, "").unwarned();
+}
