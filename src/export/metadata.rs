@@ -6,6 +6,9 @@ use crate::geometry::{Invalid, require};
 use crate::text::exact;
 use nalgebra::Vector3;
 
+/// How the line starts that tells glued data from plain ones.
+pub const GLUED_COMMENT: &str = "# They are glued across the shell";
+
 fn scalar(key: &str, value: f64) -> String {
     format!("initial-{key} = {}\n", exact(value + 0.0))
 }
@@ -23,7 +26,7 @@ pub fn metadata(solution: &Solution) -> Result<String, Invalid> {
     let mut text = String::from("# Initial data from harness, under the keys of the thorn TwoPunctures.\n");
     let [inner, outer] = <[f64; 2]>::from(solution.shell());
     if inner.is_finite() {
-        text += &format!("# They are glued across the shell [{}, {}].\n", exact(inner), exact(outer));
+        text += &format!("{GLUED_COMMENT} [{}, {}].\n", exact(inner), exact(outer));
         text += "# The ADM energy and angular momentum are the exterior's.\n";
     }
 

@@ -24,6 +24,7 @@ pub use solution_file::{read_solution, write_solution};
 pub(crate) use carpet::{CarpetError, Hierarchy, write_carpet};
 #[doc(hidden)]
 pub use lapse::Lapse;
+pub(crate) use metadata::GLUED_COMMENT;
 #[doc(hidden)]
 pub use {
     conformal::Conformal,

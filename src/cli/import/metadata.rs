@@ -2,6 +2,7 @@
 
 use super::hole::{Diagnostic, Hole, Imported};
 use super::two_punctures::unhonoured;
+use crate::export::GLUED_COMMENT;
 use crate::text;
 use std::collections::BTreeMap;
 
@@ -64,7 +65,9 @@ fn hole_of(key: &str) -> Option<usize> {
 pub fn read(text: &str) -> Result<Imported, Diagnostic> {
     let mut entries = Entries(BTreeMap::new());
     let mut first_lines = BTreeMap::new();
-    let mut warnings = Vec::new();
+    let glued = (1..).zip(text.lines()).find(|(_, line)| line.starts_with(GLUED_COMMENT));
+    let cause = "the data were glued, but the experiment solves for the holes alone, so its energy will differ";
+    let mut warnings = Vec::from_iter(glued.map(|(line, _)| (line, cause.into())));
     let mut is_inside = false;
     for (line, code) in lines(text) {
         if code.starts_with('[') {

@@ -1,6 +1,6 @@
 //! `import`, from a file of TwoPunctures to a solved experiment.
 
-use crate::sandbox::{Ended, Sandbox, number};
+use crate::sandbox::{Ended, SMALL_GLUE, Sandbox, number};
 
 const ORBIT: &str = r#"
 ActiveThorns = "ADMBase   # the variables
@@ -186,4 +186,23 @@ fn a_mass_that_a_division_makes_zero_does_not_drop_its_hole_in_silence() {
     sandbox
         .write("q.par", "TwoPunctures::par_b = 5\nTwoPunctures::par_m_plus = 0.5\nTwoPunctures::par_m_minus = 1/2\n");
     sandbox.run("import q.par").ok().warns("`par_m_minus` is 0, so that puncture is left out");
+}
+
+#[test]
+fn the_two_thorns_are_not_mixed() {
+    let sandbox = Sandbox::new();
+    sandbox.write("x.par", "ActiveThorns = \"TwoPuncturesX\"\nTwoPuncturesX::par_b = 4\n");
+    sandbox.run("import x.par").ok().unwarned().says("[4, 0, 0]");
+    sandbox.write("x.par", sandbox.read("x.par") + "TwoPunctures::par_b = 5\n");
+    sandbox.run("import x.par").exits(2).says("x.par:3").says("keep to one");
+    sandbox.edit("x.par", "TwoPuncturesX::par_b = 4", "");
+    sandbox.run("import x.par").ok().warns("TwoPunctures is not among the active thorns");
+}
+
+#[test]
+fn a_gluing_is_not_dropped_in_silence() {
+    let sandbox = Sandbox::shipped("glue");
+    sandbox.run(&format!("run {SMALL_GLUE}")).ok();
+    sandbox.run("metadata reports/glue/solution.parquet --output g.bbh").ok();
+    sandbox.run("import g.bbh").ok().warns("g.bbh:2: the data were glued");
 }

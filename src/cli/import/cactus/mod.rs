@@ -22,17 +22,31 @@ fn of_syntax(Statement { line, assigned, is_split, .. }: &Statement) -> Option<D
     }
 }
 
-fn of_activation(statements: &[Statement]) -> Option<Diagnostic> {
+fn of_activation(statements: &[Statement], thorn: &str) -> Option<Diagnostic> {
     let lists = || statements.iter().filter(|statement| matches!(statement.target, Target::ActiveThorns));
     let may_have_it = |statement: &Statement| match statement.assigned {
         Assigned::One(Expression::Quoted(list)) => {
             let mut words = list.lines().flat_map(|line| line.split('#').next().unwrap_or(line).split_whitespace());
-            words.any(|word| is_thorn(word) || word.contains('$'))
+            words.any(|word| word.eq_ignore_ascii_case(thorn) || word.contains('$'))
         }
         _ => true,
     };
     let first = lists().next().filter(|_| !lists().any(may_have_it))?;
-    Some((first.line, "TwoPunctures is not among the active thorns, so Cactus would not use its parameters".into()))
+    Some((first.line, format!("{thorn} is not among the active thorns, so Cactus would not use its parameters")))
+}
+
+/// The name by which the file sets the holes. TwoPunctures and TwoPuncturesX each have parameters of their own.
+fn sole_thorn(assignments: &[Assignment]) -> Result<Option<&str>, Diagnostic> {
+    let mut ours = assignments.iter().filter(|assignment| is_thorn(&assignment.key.thorn));
+    let Some(first) = ours.next() else { return Ok(None) };
+    let thorn: &str = &first.key.thorn;
+    match ours.find(|other| !other.key.thorn.eq_ignore_ascii_case(thorn)) {
+        Some(Assignment { line, key, .. }) => Err((
+            *line,
+            format!("`{key}` is for another thorn than `{}` on line {}: keep to one", first.key, first.line),
+        )),
+        None => Ok(Some(thorn)),
+    }
 }
 
 fn of_another_thorn(Assignment { line, key, outcome }: &Assignment) -> Option<Diagnostic> {
@@ -75,14 +89,14 @@ pub fn read(text: &str, stem: &str) -> Result<Imported, Diagnostic> {
         settings.0.insert((key.name.to_lowercase(), key.index), setting);
     }
 
-    if settings.0.is_empty() {
+    let Some(thorn) = sole_thorn(&found)? else {
         let unreadable = statements.iter().find_map(|statement| match &statement.assigned {
             Assigned::Unreadable(diagnostic) => Some(diagnostic.clone()),
             _ => None,
         });
         let (line, cause) = unreadable.map_or((1, String::new()), |(line, cause)| (line, format!(": {cause}")));
         return Err((line, format!("it sets no parameter of TwoPunctures{cause}")));
-    }
-    warnings.extend(of_activation(&statements));
+    };
+    warnings.extend(of_activation(&statements, thorn));
     settings.imported(warnings)
 }
