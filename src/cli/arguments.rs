@@ -62,6 +62,7 @@ pub enum Command {
     Graph {
         #[command(flatten)]
         input: Input,
+        /// The output's format
         #[arg(long, value_enum, default_value = "text")]
         format: GraphFormat,
     },
@@ -103,7 +104,7 @@ pub enum Command {
         /// The zip to write
         #[arg(long, short, value_name = "X.zip")]
         output: PathBuf,
-        /// Archive the very results of a recorded run, with its file and flags
+        /// Archive the results that a recorded run stored, with its file and flags
         #[arg(long, value_name = "N|last", value_parser = run_number, conflicts_with_all = ["set", "sweep", "dry_run", "force", "relock"])]
         run: Option<RunNumber>,
         #[command(flatten)]
@@ -213,7 +214,7 @@ pub struct Permits {
     /// Memory to use, such as 8G [default: three quarters of the machine's]
     #[arg(long, value_name = "SIZE", value_parser = warned::<Bytes>("--memory"))]
     pub memory: Option<Bytes>,
-    /// Let shell commands that came from an archive run
+    /// Allow an archive's shell commands to run
     #[arg(long)]
     pub allow_commands: bool,
 }
@@ -235,7 +236,7 @@ pub struct RunFlags {
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
-    /// Compute only this stage and what it needs
+    /// Compute only this stage and what it needs (for `archive`, the other stages must be cached)
     #[arg(long, value_name = "STAGE")]
     pub only: Vec<String>,
     /// Compute this stage even if it is cached
@@ -244,7 +245,7 @@ pub struct RunFlags {
     /// After a failure, finish the stages that do not need the failed one, and tabulate and plot the rest of a sweep
     #[arg(long, short)]
     pub keep_going: bool,
-    /// Resolve each environment anew, instead of keeping to its lock
+    /// Resolve each environment anew, instead of keeping to its lock (not in `explain`)
     #[arg(long, conflicts_with = "dry_run")]
     pub relock: bool,
     /// Where instances run
@@ -281,7 +282,7 @@ pub struct ShowFlags {
     pub table: Option<String>,
     #[command(flatten)]
     pub cache: Cache,
-    /// Show the very results of a recorded run
+    /// Show the results that a recorded run stored
     #[arg(long, value_name = "N|last", value_parser = run_number, conflicts_with_all = ["set", "sweep"])]
     pub run: Option<RunNumber>,
     /// Give CSV with every digit, on standard output or in FILE
@@ -290,7 +291,7 @@ pub struct ShowFlags {
     /// Print a command's log in place of a table, and follow the log while the command runs
     #[arg(long, conflicts_with_all = ["csv", "table"])]
     pub log: bool,
-    /// Let version lines that came from an archive run
+    /// Allow an archive's `version` commands to run
     #[arg(long)]
     pub allow_commands: bool,
 }
@@ -299,7 +300,7 @@ pub struct ShowFlags {
 pub enum CacheAction {
     /// Print the number and the size of the entries, checkpoints and environments
     Size,
-    /// Hash every entry, and name the damaged ones
+    /// Hash every entry, name the damaged ones, and forget any remembered hash that proves wrong
     Check,
     /// Remove entries, checkpoints and built environments that no live run uses
     #[command(group = clap::ArgGroup::new("limit").required(true).multiple(true))]
@@ -390,10 +391,10 @@ pub struct ExportFlags {
     /// The file to write. kuibit looks for names like the default
     #[arg(long, short, value_name = "FILE", default_value = "admbase-glued.xyz.h5")]
     pub output: PathBuf,
-    /// The coarsest grid's lower corner
+    /// The coarsest grid's lower corner; one number stands for all three
     #[arg(long, value_name = "X,Y,Z", value_parser = triple::<f64>, allow_hyphen_values = true)]
     pub min: [f64; 3],
-    /// The coarsest grid's upper corner
+    /// The coarsest grid's upper corner; one number stands for all three
     #[arg(long, value_name = "X,Y,Z", value_parser = triple::<f64>, allow_hyphen_values = true)]
     pub max: [f64; 3],
     /// Points along each axis, on every level

@@ -26,7 +26,7 @@ fn parameters(schema: &Value, depth: usize) -> String {
         let required = schema["required"].as_array().is_some_and(|names| names.iter().any(|required| required == name));
         let choices = inner(field)["enum"]
             .as_array()
-            .map(|choices| choices.iter().filter_map(Value::as_str).collect::<Vec<_>>().join(", "));
+            .map(|choices| choices.iter().filter_map(Value::as_str).collect::<Vec<_>>().join(" or "));
         let default =
             Some(&field["default"]).filter(|value| value.is_number() || value.is_string() || value.is_boolean());
         let notes = [

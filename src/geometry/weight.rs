@@ -19,11 +19,11 @@ pub struct Weight {
 #[derive(Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 struct WeightFields {
-    /// 𝔣: the distance over which a cut-off rises, in shell widths. Default 1.2.
+    /// 𝔣: the distance over which a cut-off rises, in shell widths.
     width: f64,
-    /// N: the order of the weight's zeros at the edges. Default 4.
+    /// N: the order of the weight's zeros at the edges.
     order: f64,
-    /// α: the order of the zeros of 𝒩. Default 2.
+    /// α: the order of the zeros of 𝒩.
     alpha: f64,
     /// β: the power of the weight in the ansatz. Default −α/N, which cancels the zeros of 𝒩.
     beta: Option<f64>,

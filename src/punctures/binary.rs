@@ -28,7 +28,7 @@ pub struct Binary {
     /// Each hole's dimensionless spin, `[[x, y, z], [x, y, z]]`. By default none.
     #[serde(default)]
     spins: [[f64; 3]; 2],
-    /// e, from 0 up to 1, and by default 0. The holes start at apoapsis, with the angular momentum of the circular orbit
+    /// The orbit's e, with 0 ≤ e < 1. The holes start at apoapsis, with the angular momentum of the circular orbit
     /// at a distance of `separation` × (1 − e), which must be at least 6.
     #[serde(default)]
     eccentricity: f64,

@@ -23,7 +23,7 @@ const LEAST_WORK_TO_COARSEN: usize = 144;
 #[non_exhaustive]
 pub enum Polynomials {
     /// Gegenbauer polynomials whose second derivatives are orthogonal under the weight. They keep the
-    /// matrix well conditioned at any order N.
+    /// matrix well conditioned up to N = 8.
     #[default]
     Weighted,
     /// Chebyshev polynomials, as in the paper.

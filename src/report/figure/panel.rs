@@ -105,11 +105,14 @@ pub struct Panel {
     y_limits: Option<Limits>,
     /// The ends of the colour bar, `[low, high]`. One that is `null` follows the data.
     z_limits: Option<Limits>,
-    /// The |x| up to which `symlog` is linear. By default the power of ten below the least, within nine decades of the largest.
+    /// The |x| up to which `symlog` is linear. By default the power of ten below the least magnitude that is not zero,
+    /// but at most nine decades below the largest.
     x_threshold: Option<f64>,
-    /// The |y| up to which `symlog` is linear. By default the power of ten below the least, within nine decades of the largest.
+    /// The |y| up to which `symlog` is linear. By default the power of ten below the least magnitude that is not zero,
+    /// but at most nine decades below the largest.
     y_threshold: Option<f64>,
-    /// The |z| up to which `symlog` is linear. By default the power of ten below the least, within nine decades of the largest.
+    /// The |z| up to which `symlog` is linear. By default the power of ten below the least magnitude that is not zero,
+    /// but at most nine decades below the largest.
     z_threshold: Option<f64>,
     /// What axes and legends call columns and their text values, such as `{delta_mass: '$\delta M$', newton: Newton}`.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]

@@ -44,7 +44,7 @@ pub struct Analyse {
     pub figures: BTreeMap<String, Figure>,
     /// Inputs' files to put in the report as they are, such as `iterate/solution.parquet`.
     keep: Vec<String>,
-    /// Gathered axes. The inputs' results become the table `sweep`, and are plotted against the first of them.
+    /// A list of gathered axes. The inputs' results become the table `sweep`, and are plotted against the first axis.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub overview: Vec<String>,
 }

@@ -26,7 +26,7 @@ pub struct Query {
     least: Option<Least>,
     /// Finds where a column changes sign.
     zero: Option<Zero>,
-    /// Fits a power law.
+    /// Fits y = `factor` × |x|^`power` to each group of rows, and gives the columns `factor` and `power`.
     fit: Option<Fit>,
     /// Keeps these columns, in this order. By default all.
     columns: Vec<String>,

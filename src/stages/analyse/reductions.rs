@@ -12,7 +12,7 @@ use std::collections::HashSet;
 pub struct Least {
     /// The column to minimise. Empty cells and NaN never win, and a group that has nothing else is left out.
     pub of: String,
-    /// The columns that define a group.
+    /// Rows with equal values in these columns form a group, which gives one row.
     #[serde(default)]
     pub by: Vec<String>,
 }
@@ -25,7 +25,7 @@ pub struct Zero {
     /// The columns to interpolate linearly to where `of` changes sign. The first of them orders the rows. They are
     /// empty if the sign never changes.
     pub along: Vec<String>,
-    /// The columns that define a group.
+    /// Rows with equal values in these columns form a group, which gives one row.
     #[serde(default)]
     pub by: Vec<String>,
 }
@@ -38,7 +38,7 @@ pub struct Fit {
     pub x: String,
     /// The column of y.
     pub y: String,
-    /// The columns that define a group.
+    /// Rows with equal values in these columns form a group, which gives one row.
     #[serde(default)]
     pub by: Vec<String>,
     /// Fits |y| against |x|. Without it, a group in which x or y changes sign has no result.

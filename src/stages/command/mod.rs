@@ -32,23 +32,23 @@ use variables::{Variables, variables};
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Command {
-    /// The lines for the shell. Nothing is spliced into them.
+    /// The shell script. Parameters arrive as environment variables, so the shell itself expands `$name`.
     run: String,
     /// The files or folders that the command must write. `results.json` or `summary.parquet` gives `expect` its values.
     #[serde(default)]
     outputs: Vec<String>,
-    /// The files, folders and globs that the command reads, relative to the experiment.
+    /// The files, folders and globs that the command reads, relative to the file that lists them.
     #[serde(default)]
     files: Vec<String>,
     /// How the command gets its inputs. Default `copy`.
     inputs: Option<Handover>,
-    /// More parameters to pass, which a script reads without the line naming them.
+    /// Further parameters to pass as environment variables, though `run` does not name them.
     #[serde(default)]
     env: Vec<String>,
     /// Shell lines whose output belongs in the key, such as `python3 --version`.
     #[serde(default)]
     version: Vec<String>,
-    /// A conda `environment.yaml` or a pip `requirements.txt`, relative to the experiment. The command and its `version` lines run inside it, and its exact packages are part of the key.
+    /// A conda `environment.yaml` or a pip `requirements.txt`, relative to the file that names it. The command and its `version` lines run inside it, and its exact packages are part of the key.
     environment: Option<String>,
     /// The command is stopped, and fails, after this long. No part of the key.
     #[serde(skip_serializing)]

@@ -39,7 +39,7 @@ pub struct Basis {
     scheme: Scheme,
     /// The hybrid scheme's precision, from 24 to 4096.
     bits: u32,
-    /// r∘: the complex scheme's radius for the weight's terms.
+    /// For `scheme: complex`, the radius of the Bernstein ellipse on which the weight is sampled.
     contour: f64,
 }
 

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Hole {
-    /// The hole's bare mass, above zero: the m of m/2r.
+    /// The hole's bare mass, above zero: the m of m/2r. Give one of `mass`, `target_mass` and `horizon_mass`.
     mass: Option<f64>,
     /// In place of `mass`, the hole's own ADM mass at its puncture, for which the bare mass is solved.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -19,7 +19,7 @@ pub struct Hole {
     /// In place of `mass`, the Christodoulou mass of the hole's apparent horizon, for which the bare mass is solved.
     #[serde(skip_serializing_if = "Option::is_none")]
     horizon_mass: Option<f64>,
-    /// The hole's position, `[x, y, z]`.
+    /// The hole's position, `[x, y, z]`. Required, unless the item is a `binary`.
     position: Option<[f64; 3]>,
     /// The hole's momentum, `[x, y, z]`. By default zero.
     #[serde(skip_serializing_if = "Option::is_none")]

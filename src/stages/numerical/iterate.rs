@@ -48,9 +48,9 @@ pub struct Iterate {
     continuation: bool,
     /// Zero the top third of the radial coefficients: the 2/3 rule.
     filter: bool,
-    /// The verdicts that do not fail the stage, besides `converged`. A scan or a convergence study needs some.
+    /// The verdicts that do not fail the stage, besides `converged`. By default none. A convergence study needs some.
     accept: Vec<Accepted>,
-    /// For a scan: the exterior's δM, in place of the background's.
+    /// Fixes the exterior's δM, in place of the background's. A sweep of it is a *scan* of the residual against δM.
     delta_mass: Option<f64>,
     /// For a scan around a solution: δM as a multiple of the δM of an `iterate` stage among `needs`. The centre is
     /// taken from that stage too.

@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Radius {
-    /// n_σ is the last order whose coefficient exceeds this fraction of the largest.
+    /// Chebyshev terms are kept up to the last, n_σ, whose coefficient exceeds this fraction of the largest.
     sigma: f64,
     /// The largest radius of a Bernstein ellipse that is tried. Without a cap, the best radius for a polynomial's top
     /// coefficient would be unbounded.

@@ -24,7 +24,7 @@ pub struct Solve {
     solver: Option<Name>,
     /// How many of the smallest singular values `dense_svd` drops. Default 2.
     drop: Option<usize>,
-    /// The λ of `tikhonov`.
+    /// For `solver: tikhonov`, the λ of the filter σ²/(σ² + λ²) on each singular value σ.
     lambda: Option<f64>,
 }
 

@@ -70,7 +70,7 @@ pub struct Background {
     weight: Weight,
     /// A formula f: the curvature to solve for is R̄ + ω f. With no target and no seed, it is zero.
     target: Option<Formula>,
-    /// A formula for ũ: the curvature to solve for is R̄ + L[ω L*u], so the linear problem has a known answer.
+    /// A formula for ũ, for a test with a known answer: the curvature to solve for is R̄ + L[ω L*u].
     seed: Option<Formula>,
     /// In place of `seed`, a ũ whose target is made with the bump exp(1 − 1/(1 − ν²)) instead of the weight ω.
     bump_seed: Option<Formula>,
