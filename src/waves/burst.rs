@@ -16,11 +16,13 @@ use faer::Mat;
 
 /// Beyond the shell both sets of data are short series in 1/ρ.
 const NODES_BEYOND: usize = 20;
+/// From the inner edge they are longer, since the horizon may be near.
+const NODES_FROM_INNER_EDGE: usize = 32;
 /// The multipoles have a pole at ρ = 0, so their Chebyshev terms fall by 2 √(a/b) e-folds each. This many times √(b/a)
 /// nodes take them to round-off.
 const NODES_FOR_THE_POLE: f64 = 24.0;
-/// The b/a beyond which those nodes would be too many.
-pub const MOST_ASPECT: f64 = 1e4;
+/// Beyond this b/a, round-off at the inner edge swamps the difference of the energies in the shell.
+const MOST_ASPECT: f64 = 300.0;
 const SPARE_RINGS: usize = 2;
 /// The band-limit starts here, and doubles while the top two l hold more than `TOP_SHARE` of any sum.
 const FIRST_BAND: usize = 7;
@@ -71,8 +73,9 @@ pub struct Burst {
     pub(super) beyond: Nodes,
     pub(super) degrees: Vec<Degree>,
     pub shares: Vec<Share>,
-    /// The change in the rest mass, by perturbation theory: the energy of the glued data less that of the unglued, each measured from the exterior.
-    pub delta_mass: f64,
+    /// The change in the rest mass, by perturbation theory: the energy of the glued data less that of the unglued, each
+    /// measured from the exterior. `None` if the shell is too wide to tell.
+    pub delta_mass: Option<f64>,
     /// The least that this change could be, on this shell.
     pub least_delta_mass: f64,
     /// What each l adds to that, from l = 2.
@@ -103,11 +106,22 @@ fn energy(measure: Measure, masters: &PerSector<Mat<f64>>) -> f64 {
     Sector::ALL.into_iter().flat_map(|sector| measure.sums(Minimise::Energy, sector, &masters[sector])).sum()
 }
 
+/// The least energy that joins these unglued waves at the inner edge, less their own. The nodes start at that edge.
+fn least_change(measure: Measure, unglued: &PerSector<Mat<f64>>, shell: Shell) -> f64 {
+    let at_inner_edge = measure.nodes.interpolation(&[shell.inner()]);
+    let least = |sector: Sector| {
+        let edge = product(at_inner_edge.as_ref(), unglued[sector].as_ref());
+        let squares: f64 = edge.row(0).iter().map(|value| value * value).sum();
+        measure.normalisation() * squares * least_energy(measure.background, sector.parity(), measure.l, shell)
+    };
+    least(Sector::Metric) + least(Sector::Odd) - energy(measure, unglued)
+}
+
 impl Burst {
-    /// `None` if the shell reaches into the exterior's horizon, where the master functions end, or is too wide.
+    /// `None` if the shell reaches into the exterior's horizon, where the master functions end.
     pub fn of(joined: &Joined) -> Option<Self> {
         let Joined { shell, mass, modes, .. } = *joined;
-        if shell.inner() <= (Schwarzschild { mass }).horizon() || shell.aspect() > MOST_ASPECT || modes.band() < 2 {
+        if shell.inner() <= (Schwarzschild { mass }).horizon() || modes.band() < 2 {
             return None;
         }
         let mut band = FIRST_BAND.min(modes.band());
@@ -131,7 +145,7 @@ impl Burst {
     fn up_to(joined: &Joined, modes: Modes) -> Self {
         let Joined { shell, mass, .. } = *joined;
         let background = Schwarzschild { mass };
-        let for_the_pole = (NODES_FOR_THE_POLE * shell.aspect().sqrt()) as usize;
+        let for_the_pole = (NODES_FOR_THE_POLE * shell.aspect().min(MOST_ASPECT).sqrt()) as usize;
         let in_shell = Nodes::across(shell, joined.nodes.max(for_the_pole));
         let beyond = Nodes::beyond(shell.outer(), NODES_BEYOND);
         let sampling = Sampling::new(background, modes, &SphereGrid::new(modes, SPARE_RINGS));
@@ -142,7 +156,11 @@ impl Burst {
         let [glued, interior, exterior] =
             [joined.glued, joined.interior, joined.exterior].map(|data| sample(data, &in_shell));
         let [far_interior, far_exterior] = [joined.interior, joined.exterior].map(|data| sample(data, &beyond));
-        let at_inner_edge = in_shell.interpolation(&[shell.inner()]);
+        let outward = Nodes::beyond(shell.inner(), NODES_FROM_INNER_EDGE);
+        let [whole_interior, whole_exterior] = [joined.interior, joined.exterior].map(|data| {
+            let [conformal] = sampling.sample(data, &outward.radii, [Conformal]);
+            conformal
+        });
 
         let mut degrees = Vec::new();
         let mut shares = Vec::new();
@@ -164,13 +182,12 @@ impl Burst {
             let unglued_energy = energy(near, &unglued) + energy(far, &far_unglued);
             delta_mass += glued_energy - unglued_energy;
 
-            let mut least = 0.0;
-            for sector in [Sector::Metric, Sector::Odd] {
-                let edge = product(at_inner_edge.as_ref(), unglued[sector].as_ref());
-                let squares: f64 = edge.row(0).iter().map(|value| value * value).sum();
-                least += near.normalisation() * squares * least_energy(background, sector.parity(), l, shell);
-            }
-            least_by_degree.push(least - unglued_energy);
+            let whole = Measure { background, nodes: &outward, l };
+            least_by_degree.push(least_change(
+                whole,
+                &masters(whole, &whole_interior, &whole_exterior, shell.width()),
+                shell,
+            ));
             degrees.push(degree);
         }
 
@@ -182,7 +199,7 @@ impl Burst {
             beyond,
             degrees,
             shares,
-            delta_mass,
+            delta_mass: (shell.aspect() <= MOST_ASPECT).then_some(delta_mass),
             least_delta_mass: least_by_degree.iter().sum(),
             least_by_degree,
         }

@@ -21,7 +21,7 @@ mod variables;
 #[cfg(test)]
 mod tests;
 
-pub use burst::{Burst, Joined, MOST_ASPECT, Share};
+pub use burst::{Burst, Joined, Share};
 pub use forecast::{Forecast, Observer};
 pub use harmonics::TensorHarmonics;
 pub use master::{Measure, Minimise};

@@ -166,7 +166,7 @@ impl Outcome {
         Shaping::doubt(Balance {
             found: self.problem.background.gluing()?.rest_mass_change(),
             error: self.delta_mass_error()?,
-            expected: burst.delta_mass,
+            expected: burst.delta_mass?,
             burst_energy: burst.energy(),
         })
     }

@@ -85,7 +85,7 @@ impl Solution {
         self.charges().spin
     }
 
-    /// What gluing has added to the waves. `None` if the data are not glued, or it cannot be measured on this shell.
+    /// What gluing has added to the waves. `None` if the data are not glued, or if the shell reaches the horizon.
     pub(crate) fn burst(&self) -> Option<&Burst> {
         let Parts::Glued(glued) = &self.parts else { return None };
         // The measurement is parallel, so it must not run under the lock.

@@ -114,7 +114,7 @@ pub fn summary(outcome: &Outcome, radial: usize, angular: usize) -> Table {
         let noise = burst.map_or(Tolerance::ANY, energy_tolerance);
         table = table.with("burst_energy", [burst.map(Burst::energy)]).within(noise);
         table = table.with("burst_squares", [burst.map(Burst::squares)]).within(Tolerance::ANY);
-        table = table.with("perturbative_delta_mass", [burst.map(|burst| burst.delta_mass)]).within(noise);
+        table = table.with("perturbative_delta_mass", [burst.and_then(|burst| burst.delta_mass)]).within(noise);
         table = table.with("least_delta_mass", [burst.map(|burst| burst.least_delta_mass)]).within(noise);
     }
     table

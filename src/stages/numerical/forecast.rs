@@ -13,7 +13,7 @@ use crate::stages::results::summary_results;
 use crate::stages::storage::{get_table, put_table};
 use crate::table::{Table, Tolerance};
 use crate::text::rounded;
-use crate::waves::{self, Balance, Burst, MOST_ASPECT, Observer};
+use crate::waves::{self, Balance, Burst, Observer};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -129,9 +129,7 @@ impl StageKind for Forecast {
         }
         let solution = from_table(&get_table(entry, "solution")?).map_err(|error| error.to_string())?;
         let solution = Solution { instructions: instructions(), ..solution };
-        let burst = solution.burst().ok_or_else(|| {
-            format!("the shell must lie outside the exterior's horizon, and end within {MOST_ASPECT} inner radii")
-        })?;
+        let burst = solution.burst().ok_or("the shell reaches into the exterior's horizon: move it outward")?;
 
         let doubt = balance(&summary_results(entry)?.results).and_then(Balance::doubt);
         work.warnings

@@ -21,13 +21,15 @@ pub fn balance(summary: &Results) -> Option<Balance> {
 
 /// If δM is too small to be measured.
 fn unmeasured(summary: &Results) -> Option<String> {
-    let Balance { error, expected, .. } = balance(summary)?;
+    let error = number(summary, "delta_mass_error")?;
     let found = number(summary, "delta_mass")?;
     // Without a wavelength there is no burst, and δM is zero.
     number(summary, "wavelength").filter(|_| found.abs() < error).map(|_| {
-        let [found, error, expected] = [found, error, expected].map(|value| rounded(value, 2));
+        let [found, error] = [found, error].map(|value| rounded(value, 2));
+        let theory = number(summary, "perturbative_delta_mass")
+            .map_or(String::new(), |expected| format!(", and perturbation theory gives {}", rounded(expected, 2)));
         format!(
-            "δM = {found} is below its own round-off and error of {error}, and only a bound. The data are sound, and perturbation theory gives {expected}"
+            "δM = {found} is below its own round-off and error of {error}, and only a bound. The data are sound{theory}"
         )
     })
 }

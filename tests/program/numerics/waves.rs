@@ -170,9 +170,12 @@ fn the_least_delta_mass_does_not_depend_on_the_gluing() {
         let run = sandbox.run(&format!("run glue.yaml --json {} {flags}", set(holes)));
         number(&run.ok().results("iterate"), "least_delta_mass")
     };
-    let [coarse, fine] =
-        [48, 256].map(|radial| least(PAPER, &format!("--set shell=[25,2500] --set radial={radial} --set angular=8")));
+    let [coarse, fine] = ["auto", "256"]
+        .map(|radial| least(PAPER, &format!("--set shell=[25,2500] --set radial={radial} --set angular=8")));
     assert!((coarse / fine - 1.0).abs() < 1e-4, "{coarse} {fine}");
+    // Static waves fall off so fast that the outer edge no longer matters.
+    let widest = least(PAPER, "--set shell=[25,250000] --set angular=8");
+    assert!((widest / fine - 1.0).abs() < 1e-3, "{widest} {fine}");
 
     let light = [8.0, -8.0].map(|z| (0.05, [0.0, 0.0, z], NONE, NONE));
     let flags = "--set shell=[10,20] --set angular=64 --set minimise=burst";
