@@ -12,8 +12,10 @@
 use super::frame::Frame;
 use super::grid::{Grid, Tabulated};
 use super::iteration::Converged;
-use crate::spectral::vector::largest;
-use crate::spectral::{Instructions, LANES, Modes, Quadrature, Resolution};
+use super::layer::Layer;
+use super::neighbour::along_and_across;
+use crate::spectral::vector::{add_scaled, largest};
+use crate::spectral::{Instructions, LANES, Lanes, Modes, OnLanes, Quadrature, Resolution, vectorized};
 use nalgebra::Vector3;
 use rayon::prelude::*;
 use std::f64::consts::{PI, TAU};
@@ -71,9 +73,46 @@ impl RadialRule {
     }
 }
 
+/// Over one layer: ∫ S/r_A dV for the hole A at each offset, and last ∫ S dV.
+struct Integrals<'a> {
+    layer: &'a Layer,
+    source: &'a [f64],
+    /// Those of ∫ dr, for the layer's spheres.
+    weights: &'a [f64],
+    offsets: &'a [Vector3<f64>],
+}
+
+impl OnLanes for Integrals<'_> {
+    type Output = Vec<f64>;
+
+    fn run<T: Lanes>(self, zero: T) -> Vec<f64> {
+        let Layer { angular, radii, .. } = self.layer;
+        let mut sums = vec![zero; self.offsets.len() + 1];
+        vectorized!(zero, {
+            let rays = self.source.chunks(radii.len()).zip(&angular.directions).zip(&angular.solid_angles);
+            for ((source, direction), &solid_angle) in rays {
+                for (index, sum) in sums.iter_mut().enumerate() {
+                    let place = self.offsets.get(index).map(|offset| along_and_across(offset, direction));
+                    let mut on_ray = zero;
+                    for k in (0..radii.len()).step_by(T::WIDTH) {
+                        let mut term = zero.load(&source[k..]) * zero.load(&self.weights[k..]);
+                        if let Some([along, across]) = place {
+                            let beyond = zero.load(&radii[k..]) + -along;
+                            term = term * (beyond * beyond + across.max(f64::MIN_POSITIVE)).root().inverse();
+                        }
+                        on_ray = on_ray + term;
+                    }
+                    *sum = *sum + on_ray * solid_angle;
+                }
+            }
+        });
+        sums.iter().map(|sum| (0..T::WIDTH).map(|lane| sum.lane(lane)).sum()).collect()
+    }
+}
+
 /// Over one hole's share of space: ∫ S/r_A dV for each hole A, and last ∫ S dV.
 fn integrals(grid: &Grid, converged: &Converged, tabulated: &Tabulated, hole: usize, nodes: usize) -> Vec<f64> {
-    let Converged { state, puncture_masses, energy, .. } = converged;
+    let Converged { state, puncture_masses, energy, bands, .. } = converged;
     let offsets: Vec<Vector3<f64>> = (0..state.masses.len()).map(|other| grid.frame.offset(hole, other)).collect();
     let distances: Vec<f64> = offsets.iter().map(Vector3::norm).filter(|distance| *distance > 0.0).collect();
     let inner = 0.5 * state.masses[hole] * (state.masses[hole] / puncture_masses[hole]);
@@ -81,21 +120,15 @@ fn integrals(grid: &Grid, converged: &Converged, tabulated: &Tabulated, hole: us
     let greatest = distances.iter().copied().fold(*energy, f64::max);
     let RadialRule { radii, weights } = RadialRule::new(least / MARGIN, greatest * MARGIN, &distances, nodes);
 
-    let spheres = grid.spheres(hole, &state.expansions[hole].map, radii, SHARE_POWER);
-    let source = grid.sample(&spheres, tabulated).source;
+    // Where a sphere may cut a neighbour's share, the solver's view of the source is not trusted.
+    let is_near = |radius: f64| distances.iter().any(|distance| gap(radius / distance) < NARROWEST);
+    let band = |radius: f64| if is_near(radius) { usize::MAX } else { bands[hole].at(radius) };
+    let spheres = grid.spheres(hole, &state.expansions[hole].map, radii, SHARE_POWER, band);
     let mut sums = vec![0.0; offsets.len() + 1];
-    let rays = source.chunks(weights.len()).zip(&grid.directions).zip(grid.transform.grid.points());
-    for ((source, direction), (_, _, solid_angle)) in rays {
-        let direction = Vector3::from(*direction);
-        let elements = || source.iter().zip(&weights).map(|(source, weight)| source * weight);
-        for (sum, offset) in sums.iter_mut().zip(&offsets) {
-            let along = offset.dot(&direction);
-            let across = offset.cross(&direction).norm_squared().max(f64::MIN_POSITIVE);
-            let potentials =
-                elements().zip(&spheres.radii).map(|(mass, r)| mass / ((r - along).powi(2) + across).sqrt());
-            *sum += solid_angle * potentials.sum::<f64>();
-        }
-        sums[offsets.len()] += solid_angle * elements().sum::<f64>();
+    for (layer, sampled) in grid.sample(&spheres, tabulated) {
+        let weights: Vec<f64> = layer.members.iter().map(|&sphere| weights[sphere]).collect();
+        let integrals = Integrals { layer, source: &sampled.source, weights: &weights, offsets: &offsets };
+        add_scaled(&mut sums, 1.0, &grid.instructions.dispatch(integrals));
     }
     sums
 }
@@ -112,9 +145,9 @@ pub fn residual_mass(
     let modes = Modes::limited(band, if resolution.orders == 0 { 0 } else { resolution.orders + 2 });
     // A panel gains a digit with each node, but must also keep up with the rings near another hole.
     let nodes = (2 + (-tolerance.log10()).round() as usize).max(band / 5);
-    let state = converged.state.resized(resolution.radial, modes);
+    let state = &converged.state;
     let grid = Grid::new(frame, resolution.radial, modes, instructions);
-    let tabulated = grid.tabulate(&state, (0.01 * tolerance).min(LARGEST_CUT));
+    let tabulated = grid.tabulate(state, (0.01 * tolerance).min(LARGEST_CUT));
 
     let holes = state.masses.len();
     let shares: Vec<Vec<f64>> =
@@ -128,6 +161,7 @@ pub fn residual_mass(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::punctures::bands::Bands;
     use crate::punctures::collocation::Collocation;
     use crate::punctures::iteration::iterate;
     use crate::punctures::state::State;
@@ -140,7 +174,8 @@ mod tests {
         let resolution = Resolution { radial, angular: 10, orders: 4 };
         let masses = holes.iter().map(Puncture::initial_bare_mass).collect();
         let start = State::without_regular_part(&maps, masses).resized(radial, resolution.modes());
-        let collocation = Collocation::new(&frame, &maps, resolution, Instructions::default());
+        let collocation =
+            Collocation::new(&frame, &maps, &vec![Bands::default(); holes.len()], resolution, Instructions::default());
         let converged = iterate(&collocation, start, 1e-12).unwrap();
         [converged.energy, residual_mass(&frame, &converged, resolution, 1e-10, Instructions::default())]
     }

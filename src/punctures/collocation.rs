@@ -1,8 +1,10 @@
 //! The equations at one resolution: a Poisson problem about each hole, collocated in ν and split by l.
 
+use super::bands::Bands;
 use super::frame::Frame;
-use super::grid::{Grid, Sampled, Spheres, Tabulated};
+use super::grid::{Grid, Spheres, Tabulated};
 use super::radial_map::RadialMap;
+use crate::spectral::matrix::{columns, flatten, product};
 use crate::spectral::vector::{inner, scale};
 use crate::spectral::{Chebyshev, Gegenbauer, Instructions, Modes, Quadrature, Resolution, Series};
 use faer::Mat;
@@ -17,9 +19,9 @@ const SHARE_POWER: u32 = 8;
 
 /// The right-hand side of a hole's Poisson equation, at one state.
 pub struct RightHandSide {
-    /// Its own share of u on each sphere, by mode.
+    /// Its own share of u on each sphere, for the modes that are linearised.
     own: Vec<f64>,
-    /// r² × the source, likewise.
+    /// r² × the source on each sphere, by mode.
     source: Vec<f64>,
     /// The spherical mean of that product's derivative by u.
     pub slope: Vec<f64>,
@@ -58,16 +60,22 @@ pub struct Collocation<'a> {
 }
 
 impl<'a> Collocation<'a> {
-    pub fn new(frame: &'a Frame, maps: &[RadialMap], resolution: Resolution, instructions: Instructions) -> Self {
+    pub fn new(
+        frame: &'a Frame,
+        maps: &[RadialMap],
+        bands: &[Bands],
+        resolution: Resolution,
+        instructions: Instructions,
+    ) -> Self {
         let grid = Grid::new(frame, resolution.radial, resolution.modes(), instructions);
-        let equation = |(hole, map)| Poisson::new(&grid, hole, map, resolution);
+        let equation = |(hole, map)| Poisson::new(&grid, hole, map, &bands[hole], resolution);
         let equations = maps.par_iter().enumerate().map(equation).collect();
         Self { resolution, grid, equations }
     }
 }
 
 impl Poisson {
-    fn new(grid: &Grid, hole: usize, map: &RadialMap, resolution: Resolution) -> Self {
+    fn new(grid: &Grid, hole: usize, map: &RadialMap, bands: &Bands, resolution: Resolution) -> Self {
         let radial = resolution.radial;
         let radii: Vec<f64> = Chebyshev::nodes(radial).into_iter().map(|nu| map.radius(nu)).collect();
         let polynomials = Gegenbauer::new(Gegenbauer::CHEBYSHEV, radial);
@@ -87,7 +95,7 @@ impl Poisson {
         let mut poisson = Self {
             modes: resolution.modes(),
             measures: weights.iter().zip(&radii).map(|(weight, r)| weight / map.slope(*r)).collect(),
-            spheres: grid.spheres(hole, map, radii, SHARE_POWER),
+            spheres: grid.spheres(hole, map, radii, SHARE_POWER, |radius| bands.at(radius)),
             laplacian,
             factors: Vec::new(),
         };
@@ -103,10 +111,15 @@ impl Poisson {
     }
 
     fn factor(&self, l: usize, slope: &[f64]) -> PartialPivLu<f64> {
-        let entry = |node: usize, n: usize| {
-            self.laplacian[(node, n)] - ((l * (l + 1)) as f64 + slope[node]) * self.spheres.basis[(node, n)]
-        };
-        Mat::from_fn(self.radial(), self.radial(), entry).partial_piv_lu()
+        let eigenvalue = (l * (l + 1)) as f64;
+        let mut matrix = self.laplacian.clone();
+        for n in 0..self.radial() {
+            let terms = self.spheres.basis.col_as_slice(n).iter().zip(slope);
+            for (entry, (basis, slope)) in matrix.col_as_slice_mut(n).iter_mut().zip(terms) {
+                *entry -= (eigenvalue + slope) * basis;
+            }
+        }
+        matrix.partial_piv_lu()
     }
 
     pub fn linearise(&self, right_hand_side: &RightHandSide) -> Linearised {
@@ -117,8 +130,36 @@ impl Poisson {
     }
 
     pub fn right_hand_side(&self, grid: &Grid, tabulated: &Tabulated) -> RightHandSide {
-        let Sampled { own, source, slope } = grid.sample(&self.spheres, tabulated);
-        RightHandSide { own, source: grid.transform.analyse(&source), slope }
+        let radial = self.radial();
+        let mut source = vec![0.0; radial * self.modes.count()];
+        let mut slope = vec![0.0; radial];
+        for (layer, sampled) in grid.sample(&self.spheres, tabulated) {
+            let coefficients = layer.angular.transform.analyse(&sampled.source);
+            for ((l, m), of_mode) in layer.modes().iter().zip(coefficients.chunks(layer.members.len())) {
+                if let Some(index) = self.modes.index(l, m) {
+                    layer.scatter(of_mode, &mut source[index * radial..][..radial]);
+                }
+            }
+            layer.scatter(&sampled.slope, &mut slope);
+        }
+        let low = tabulated.state.expansions[self.spheres.hole].series.resized(radial, self.linearised_modes());
+        let own = flatten(product(self.spheres.basis.as_ref(), columns(&low.coefficients, radial)).as_ref());
+        RightHandSide { own, source, slope }
+    }
+
+    fn linearised_modes(&self) -> Modes {
+        Modes::limited(LINEARISED_DEGREES, self.modes.orders())
+    }
+
+    /// The harmonics that this source needs for u to have that precision.
+    pub fn bands(&self, right_hand_side: &RightHandSide, precision: f64, energy: f64) -> Bands {
+        let mut spheres: Vec<(f64, usize)> = self.spheres.radii.iter().map(|radius| (*radius, 0)).collect();
+        for layer in &self.spheres.layers {
+            for &sphere in &layer.members {
+                spheres[sphere].1 = layer.modes().band().min(self.modes.band());
+            }
+        }
+        Bands::measure(&right_hand_side.source, self.modes, &spheres, precision, energy)
     }
 
     /// The share of u that solves the equation.
@@ -127,13 +168,19 @@ impl Poisson {
         let radial = self.radial();
         let mut coefficients = vec![0.0; radial * modes.count()];
         for (l, factor) in linearised.factors.iter().chain(&self.factors).enumerate().take(modes.band() + 1) {
-            let members: Vec<usize> = (-(l as i32)..=l as i32).filter_map(|m| modes.index(l, m)).collect();
-            let entry = |node: usize, k: usize| {
-                let at = members[k] * radial + node;
-                right_hand_side.source[at]
-                    - if l <= LINEARISED_DEGREES { linearised.slope[node] * right_hand_side.own[at] } else { 0.0 }
-            };
-            let solved = factor.solve(Mat::from_fn(radial, members.len(), entry));
+            let indices = |modes: Modes| (-(l as i32)..=l as i32).filter_map(move |m| modes.index(l, m));
+            let members: Vec<usize> = indices(modes).collect();
+            let mut solved = Mat::zeros(radial, members.len());
+            for (k, mode) in members.iter().enumerate() {
+                solved.col_as_slice_mut(k).copy_from_slice(&right_hand_side.source[mode * radial..][..radial]);
+            }
+            for (k, mode) in indices(self.linearised_modes()).enumerate() {
+                let own = linearised.slope.iter().zip(&right_hand_side.own[mode * radial..]);
+                for (entry, (slope, own)) in solved.col_as_slice_mut(k).iter_mut().zip(own) {
+                    *entry -= slope * own;
+                }
+            }
+            factor.solve_in_place(&mut solved);
             for (k, mode) in members.iter().enumerate() {
                 coefficients[mode * radial..][..radial].copy_from_slice(solved.col_as_slice(k));
             }

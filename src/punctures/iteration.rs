@@ -1,10 +1,12 @@
 //! The nonlinear iteration at one resolution: Newton-like steps at first, and then Anderson's.
 
+use super::bands::Bands;
 use super::collocation::{Collocation, Linearised, RightHandSide};
 use super::error::Cause;
+use super::expansion::Expansion;
 use super::state::State;
 use crate::spectral::Anderson;
-use crate::spectral::vector::{difference, inner, largest, plus_scaled};
+use crate::spectral::vector::{add_scaled, inner, largest};
 use rayon::prelude::*;
 
 const MAX_STEPS: usize = 200;
@@ -26,6 +28,8 @@ pub struct Converged {
     pub state: State,
     pub energy: f64,
     pub puncture_masses: Vec<f64>,
+    /// What each hole's source needed.
+    pub bands: Vec<Bands>,
     pub steps: usize,
     /// How small the steps had to be.
     pub step_tolerance: f64,
@@ -75,13 +79,16 @@ pub fn iterate(collocation: &Collocation, mut state: State, precision: f64) -> R
             anderson.restart();
         }
 
-        let mut image = state.clone();
-        image.expansions.par_iter_mut().enumerate().for_each(|(hole, expansion)| {
-            expansion.series = equations[hole].solve(&right_hand_sides[hole], &operators[hole]);
-        });
+        let solved = |(hole, Expansion { map, .. }): (usize, &Expansion)| Expansion {
+            map: map.clone(),
+            series: equations[hole].solve(&right_hand_sides[hole], &operators[hole]),
+        };
+        let expansions = state.expansions.par_iter().enumerate().map(solved).collect();
+        let image = State { expansions, masses: state.masses.clone() };
 
-        let coefficients = state.vector();
-        let picard_step = difference(&image.vector(), &coefficients);
+        let mut coefficients = state.vector();
+        let mut picard_step = image.vector();
+        add_scaled(&mut picard_step, -1.0, &coefficients);
         size = largest(picard_step.iter().copied());
         let round_off = ROUND_OFF * largest(coefficients.iter().copied()).max(1.0);
         step_tolerance = precision.max(TAIL_SHARE * image.tails().largest()).min(LOOSEST).max(round_off);
@@ -89,13 +96,16 @@ pub fn iterate(collocation: &Collocation, mut state: State, precision: f64) -> R
             let fields: f64 = equations.iter().zip(&right_hand_sides).map(|(own, side)| own.energy(side)).sum();
             let energy = state.masses.iter().sum::<f64>() + fields;
             let puncture_masses = image.puncture_masses(grid.frame);
-            return Ok(Converged { state: image, energy, puncture_masses, steps, step_tolerance });
+            let bands =
+                equations.iter().zip(&right_hand_sides).map(|(own, side)| own.bands(side, precision, energy)).collect();
+            return Ok(Converged { state: image, energy, puncture_masses, bands, steps, step_tolerance });
         }
         if !size.is_finite() || steps == MAX_STEPS {
             return Err(Cause::NoConvergence { resolution: *resolution, steps, last_step: size });
         }
         let step = anderson.step(&coefficients, &picard_step, &picard_step);
         let factor = if is_weakened || size > NONLINEAR { damping.factor_for(&step) } else { 1.0 };
-        state.set(&plus_scaled(&coefficients, factor, &step));
+        add_scaled(&mut coefficients, factor, &step);
+        state.set(&coefficients);
     }
 }

@@ -3,6 +3,7 @@
 //! Each hole is a [`Puncture`], and a [`Binary`] gives two on an orbit. With g = ψ⁴ δ, K = ψ⁻² A and
 //! ψ = 1 + Σ m/2r + u, the solve finds u from ∇²u = −⅛ A_ij A_ij ψ⁻⁷. Nothing here knows of YAML or the cache.
 
+mod bands;
 mod binary;
 mod check;
 mod collocation;
@@ -14,7 +15,9 @@ mod grid;
 mod horizon_masses;
 mod inspiral;
 mod iteration;
+mod layer;
 mod limits;
+mod neighbour;
 mod puncture;
 mod radial_map;
 mod resolution;

@@ -68,6 +68,9 @@ impl RadialMap {
         let mut lower = ratio * scales().fold(f64::INFINITY, f64::min);
         let mut upper = ratio * scales().fold(0.0, f64::max);
         for _ in 0..BISECTIONS {
+            if lower == upper {
+                break;
+            }
             let middle = lower * (upper / lower).sqrt();
             if self.sum(|s| 2.0 * middle / (middle + s)) < ratio * self.decay(middle) {
                 lower = middle;

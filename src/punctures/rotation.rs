@@ -5,8 +5,8 @@
 
 use crate::spectral::matrix::multiply;
 use crate::spectral::{Modes, wigner};
-use faer::Mat;
-use nalgebra::Vector3;
+use faer::{Mat, MatRef};
+use nalgebra::{Rotation3, Vector3};
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2, PI};
 
 /// Q for one l. It keeps the cosines and the sines apart. Rows and columns run over |m| from 0 to l.
@@ -16,11 +16,10 @@ struct QuarterTurn {
 }
 
 pub struct Rotations {
-    modes: Modes,
     quarter_turns: Vec<QuarterTurn>,
 }
 
-/// Spheres by |m|, for one l. The sines' first column is zero.
+/// Spheres by |m|. The sines' first column is zero.
 struct Multiplet {
     cosines: Mat<f64>,
     sines: Mat<f64>,
@@ -33,11 +32,18 @@ impl Multiplet {
 
     /// f(φ) → f(φ + α), given sin mα and cos mα.
     fn turn_about_z(&mut self, phases: &[(f64, f64)]) {
-        for (m, (sin, cos)) in phases.iter().enumerate().take(self.cosines.ncols()) {
+        for (m, &(sin, cos)) in phases.iter().enumerate() {
             for (a, b) in self.cosines.col_as_slice_mut(m).iter_mut().zip(self.sines.col_as_slice_mut(m)) {
                 (*a, *b) = (*a * cos + *b * sin, *b * cos - *a * sin);
             }
         }
+    }
+
+    /// Its first columns become those of `other` times the matrices.
+    fn set_product(&mut self, other: &Self, [cosines, sines]: [MatRef<f64>; 2]) {
+        let count = cosines.ncols();
+        multiply(self.cosines.subcols_mut(0, count), other.cosines.subcols(0, count), cosines);
+        multiply(self.sines.subcols_mut(0, count), other.sines.subcols(0, count), sines);
     }
 }
 
@@ -64,19 +70,25 @@ impl Rotations {
             turn.sines.row_mut(0).fill(0.0);
             turn.sines.col_mut(0).fill(0.0);
         }
-        Self { modes: Modes::full(band), quarter_turns }
+        Self { quarter_turns }
     }
 
     /// The coefficients in axes whose pole lies along `pole`. They run mode by mode, with the sphere fastest.
-    pub fn to_pole(&self, pole: Vector3<f64>, coefficients: &mut [f64]) {
+    pub fn to_pole(&self, pole: Vector3<f64>, modes: Modes, coefficients: &mut [f64]) {
         let [azimuth, tilt] = Self::angles(pole);
-        self.turn([azimuth, tilt, 0.0], coefficients);
+        self.turn([azimuth, tilt, 0.0], modes, coefficients);
     }
 
     /// Undoes [`Self::to_pole`].
-    pub fn restore(&self, pole: Vector3<f64>, coefficients: &mut [f64]) {
+    pub fn restore(&self, pole: Vector3<f64>, modes: Modes, coefficients: &mut [f64]) {
         let [azimuth, tilt] = Self::angles(pole);
-        self.turn([0.0, -tilt, -azimuth], coefficients);
+        self.turn([0.0, -tilt, -azimuth], modes, coefficients);
+    }
+
+    /// Takes a vector's components to the axes of [`Self::to_pole`].
+    pub fn axes(pole: Vector3<f64>) -> Rotation3<f64> {
+        let [azimuth, tilt] = Self::angles(pole);
+        Rotation3::new(-tilt * Vector3::x()) * Rotation3::new(-azimuth * Vector3::z())
     }
 
     fn angles(pole: Vector3<f64>) -> [f64; 2] {
@@ -84,26 +96,23 @@ impl Rotations {
     }
 
     /// f → f ∘ R_z(α) R_x(β) R_z(γ)
-    fn turn(&self, angles: [f64; 3], coefficients: &mut [f64]) {
-        let spheres = coefficients.len() / self.modes.count();
+    fn turn(&self, angles: [f64; 3], modes: Modes, coefficients: &mut [f64]) {
+        let spheres = coefficients.len() / modes.count();
         let [first, second, third] =
-            angles.map(|angle| (0..=self.modes.band()).map(|m| (m as f64 * angle).sin_cos()).collect::<Vec<_>>());
-        for (l, quarter) in self.quarter_turns.iter().enumerate() {
-            let members = || (-(l as i32)..=l as i32).filter_map(|m| Some((m, self.modes.index(l, m)? * spheres)));
-            let mut own = Multiplet::zeros(spheres, l);
+            angles.map(|angle| (0..=modes.band()).map(|m| (m as f64 * angle).sin_cos()).collect::<Vec<_>>());
+        let [mut own, mut tilted] = [(); 2].map(|()| Multiplet::zeros(spheres, modes.band()));
+        for (l, quarter) in self.quarter_turns[..=modes.band()].iter().enumerate() {
+            let members = || (-(l as i32)..=l as i32).filter_map(|m| Some((m, modes.index(l, m)? * spheres)));
             for (m, start) in members() {
                 let part = if m < 0 { &mut own.sines } else { &mut own.cosines };
                 part.col_as_slice_mut(m.unsigned_abs() as usize).copy_from_slice(&coefficients[start..][..spheres]);
             }
 
-            let mut tilted = Multiplet::zeros(spheres, l);
-            own.turn_about_z(&first);
-            multiply(tilted.cosines.as_mut(), own.cosines.as_ref(), quarter.cosines.as_ref());
-            multiply(tilted.sines.as_mut(), own.sines.as_ref(), quarter.sines.as_ref());
-            tilted.turn_about_z(&second);
-            multiply(own.cosines.as_mut(), tilted.cosines.as_ref(), quarter.cosines.transpose());
-            multiply(own.sines.as_mut(), tilted.sines.as_ref(), quarter.sines.transpose());
-            own.turn_about_z(&third);
+            own.turn_about_z(&first[..=l]);
+            tilted.set_product(&own, [quarter.cosines.as_ref(), quarter.sines.as_ref()]);
+            tilted.turn_about_z(&second[..=l]);
+            own.set_product(&tilted, [quarter.cosines.transpose(), quarter.sines.transpose()]);
+            own.turn_about_z(&third[..=l]);
 
             for (m, start) in members() {
                 let part = if m < 0 { &own.sines } else { &own.cosines };
@@ -117,27 +126,25 @@ impl Rotations {
 mod tests {
     use super::*;
     use crate::spectral::{Jet, Jet0, RealHarmonics};
-    use nalgebra::Rotation3;
 
     #[test]
     fn a_turned_series_has_the_values_of_the_plain_one() {
         let modes = Modes::full(40);
-        let rotations = Rotations::new(40);
+        let rotations = Rotations::new(44);
         let value = |coefficients: &[f64], n: Vector3<f64>| {
             let direction = [n.x, n.y, n.z].map(Jet0::<f64>::constant);
             RealHarmonics::new(modes).series(&direction, &Jet::constant(0.0), |_, mode| coefficients[mode]).value()
         };
         let plain: Vec<f64> = (0..modes.count()).map(|k| ((k * k) as f64).sin()).collect();
         for pole in [Vector3::new(0.48, -0.6, 0.64), -Vector3::z(), Vector3::x()] {
-            let [azimuth, tilt] = Rotations::angles(pole);
-            let axes = Rotation3::new(azimuth * Vector3::z()) * Rotation3::new(tilt * Vector3::x());
+            let axes = Rotations::axes(pole).inverse();
             assert!((axes * Vector3::z() - pole).norm() < 1e-15);
 
             let mut turned = plain.clone();
-            rotations.to_pole(pole, &mut turned);
+            rotations.to_pole(pole, modes, &mut turned);
             let n = Vector3::new(-0.36, 0.8, 0.48);
             assert!((value(&turned, n) - value(&plain, axes * n)).abs() < 1e-11);
-            rotations.restore(pole, &mut turned);
+            rotations.restore(pole, modes, &mut turned);
             assert!(turned.iter().zip(&plain).all(|(a, b)| (a - b).abs() < 1e-12));
         }
     }

@@ -1,5 +1,6 @@
 //! The solve: the resolution rises until the energy and the masses stop changing, and the check bears them out.
 
+use super::bands::Bands;
 use super::check::residual_mass;
 use super::collocation::Collocation;
 use super::data::Punctures;
@@ -168,7 +169,8 @@ fn refined(holes: &[Puncture], Settings { tolerance, memory, instructions }: Set
             return Err(Cause::TooLarge { resolution, needed, limit: memory });
         }
         let start = state.resized(resolution.radial, resolution.modes());
-        let collocation = Collocation::new(&frame, &maps, resolution, instructions);
+        let bands = last.as_ref().map_or_else(|| vec![Bands::default(); holes.len()], |last| last.bands.clone());
+        let collocation = Collocation::new(&frame, &maps, &bands, resolution, instructions);
         let converged = match targets.meet(&collocation, start, ITERATION_SHARE * tolerance) {
             Ok(converged) => converged,
             // A fast spin may have no solution on the coarsest grids.

@@ -15,8 +15,8 @@ pub type Place = [f64; 4];
 struct Sum<'a> {
     panels: &'a ValuePanels,
     places: &'a [Place],
-    /// Whether each m is kept apart.
-    by_order: bool,
+    /// If each m is kept apart, the largest |m| that is wanted.
+    orders: Option<usize>,
     output: &'a mut [f64],
 }
 
@@ -34,7 +34,7 @@ impl Sum<'_> {
     /// One register of places on one panel.
     #[inline(always)]
     fn add<T: Lanes>(&mut self, zero: T, index: usize, indices: &[usize]) {
-        let Panels { panelling, series, harmonics, .. } = self.panels;
+        let Panels { panelling, harmonics, .. } = self.panels;
         let panel = self.panels.panel(index);
         let gather =
             |k: usize| -> [f64; LANES] { array!(0.0, |lane| self.places[indices[lane.min(indices.len() - 1)]][k]) };
@@ -48,6 +48,9 @@ impl Sum<'_> {
         let mut total = zero;
         let mut lanes = [0.0; LANES];
         for &(m, count) in &panel.runs {
+            if self.orders.is_some_and(|orders| m.abs() > orders as i32) {
+                break;
+            }
             while order < m.abs() {
                 (re, im, order) = (re * x - im * y, im * x + re * y, order + 1);
             }
@@ -63,9 +66,9 @@ impl Sum<'_> {
             }
             coefficients = &coefficients[count..];
 
-            if self.by_order {
+            if let Some(orders) = self.orders {
                 (sum * re).store(&mut lanes);
-                let start = (m + series.modes.orders() as i32) as usize * self.places.len();
+                let start = (m + orders as i32) as usize * self.places.len();
                 for (place, value) in indices.iter().zip(lanes) {
                     self.output[start + place] = value;
                 }
@@ -73,7 +76,7 @@ impl Sum<'_> {
                 total = sum.times_plus(if m < 0 { &im } else { &re }, &total);
             }
         }
-        if !self.by_order {
+        if self.orders.is_none() {
             total.store(&mut lanes);
             for (place, value) in indices.iter().zip(lanes) {
                 self.output[*place] = value;
@@ -99,14 +102,14 @@ impl ValuePanels {
     /// The series at each place. A place's value does not depend on the others.
     pub fn values(&self, places: &[Place], instructions: Instructions) -> Vec<f64> {
         let mut output = vec![0.0; places.len()];
-        instructions.dispatch(Sum { panels: self, places, by_order: false, output: &mut output });
+        instructions.dispatch(Sum { panels: self, places, orders: None, output: &mut output });
         output
     }
 
-    /// For places at φ = 0: the factor of cos mφ or sin |m|φ on the ring through each, by rising m.
-    pub fn fourier_terms(&self, places: &[Place], instructions: Instructions) -> Vec<f64> {
-        let mut output = vec![0.0; places.len() * (2 * self.series.modes.orders() + 1)];
-        instructions.dispatch(Sum { panels: self, places, by_order: true, output: &mut output });
+    /// For places at φ = 0: the factor of cos mφ or sin |m|φ on the ring through each, for m from −`orders` to `orders`.
+    pub fn fourier_terms(&self, places: &[Place], orders: usize, instructions: Instructions) -> Vec<f64> {
+        let mut output = vec![0.0; places.len() * (2 * orders + 1)];
+        instructions.dispatch(Sum { panels: self, places, orders: Some(orders), output: &mut output });
         output
     }
 }
