@@ -61,7 +61,23 @@ fn flags<'a>(holes: impl Iterator<Item = &'a Hole>, turn: fn([f64; 3]) -> [f64; 
     format!("--jobs 1 --set 'holes={}' --set tolerance={tolerance:e}", Value::from_iter(holes.map(item)))
 }
 
-/// The truth is a solve that is a hundred times better, with the holes turned and in the reverse order.
+/// The true error over the estimate. The truth is a solve that is a hundred times better, with the holes turned and in
+/// the reverse order.
+fn error_ratio(holes: &[Hole], tolerance: f64) -> f64 {
+    let asked = flags(holes.iter(), |vector| vector, tolerance);
+    println!("{asked}");
+    let solved = solve(&asked);
+    let estimate = number(&solved.summary, "energy_error");
+    assert!(estimate <= tolerance * solved.energy);
+
+    let finer = (0.01 * estimate / solved.energy).max(if holes.len() > 2 { 1e-8 } else { 1e-12 });
+    let truth = solve(&flags(holes.iter().rev(), turned, finer));
+    let misses = solved.masses.iter().zip(truth.masses.iter().rev()).map(|(mass, truth)| (mass - truth).abs());
+    let error = misses.fold((solved.energy - truth.energy).abs(), f64::max);
+    // Only where the estimate is below the reach of the second solve does that solve's own error count.
+    error / estimate.max(number(&truth.summary, "energy_error"))
+}
+
 #[test]
 fn the_true_error_stays_within_ten_times_the_estimate() {
     let cases = std::env::var("PUNCTURE_CASES").map_or(12, |cases| cases.parse().unwrap());
@@ -74,21 +90,25 @@ fn the_true_error_stays_within_ten_times_the_estimate() {
             holes.push(random.companion());
             digits = digits.min(5.0);
         }
-        let tolerance = 10_f64.powi(-digits as i32);
-        let asked = flags(holes.iter(), |vector| vector, tolerance);
-        println!("{case}: {asked}");
-        let solved = solve(&asked);
-        let estimate = number(&solved.summary, "energy_error");
-        assert!(estimate <= tolerance * solved.energy);
-
-        let finer = (0.01 * estimate / solved.energy).max(if holes.len() > 2 { 1e-8 } else { 1e-12 });
-        let truth = solve(&flags(holes.iter().rev(), turned, finer));
-        let misses = solved.masses.iter().zip(truth.masses.iter().rev()).map(|(mass, truth)| (mass - truth).abs());
-        let error = misses.fold((solved.energy - truth.energy).abs(), f64::max);
-        // Only where the estimate is below the reach of the second solve does that solve's own error count.
-        let ratio = error / estimate.max(number(&truth.summary, "energy_error"));
-        assert!(ratio < 10.0, "{} against {}", solved.summary, truth.summary);
+        let ratio = error_ratio(&holes, 10_f64.powi(-digits as i32));
+        assert!(ratio < 10.0, "case {case}: {ratio}");
         worst = worst.max(ratio);
     }
     println!("In {cases} cases the true error was at most {worst:.2} times the estimate.");
+}
+
+/// A loose solve drops the small terms of the heavy hole's series on the light hole's grid. A check that drops them
+/// too puts the error of this case of the campaign at a twelfth of the truth.
+#[test]
+fn the_check_sees_the_terms_that_a_loose_solve_drops() {
+    let heavy = [[0.0; 3], [0.0; 3], [-0.361_288_663_9, -0.219_906_375_9, 0.009_618_191_6]];
+    let light = [
+        [-12.836_784_25, 1.749_210_903, -9.397_396_344],
+        [-3.500_565e-6, -2.924_620e-6, -2.602_469e-6],
+        [-1.962_821e-14, -3.204_453e-13, 3.786_899e-13],
+    ];
+    let holes =
+        [(0.951_496_059_9, heavy), (1.987_185e-6, light)].map(|(mass, vectors)| Hole { key: "mass", mass, vectors });
+    let ratio = error_ratio(&holes, 1e-3);
+    assert!(ratio < 2.0, "{ratio}");
 }
