@@ -110,7 +110,8 @@ impl Horizon {
             };
             Ok(Trial { result: (level, confirmation), assessment })
         };
-        let refinement = Refinement { finest: Resolution::new(0, FINEST), patience: Some(2) };
+        // The changes rise for a while as the band-limit comes to see a light hole nearby, and only then fall.
+        let refinement = Refinement { finest: Resolution::new(0, FINEST), patience: None };
         let Refined { resolution, result: (level, confirmation), stop } =
             refinement.run(Resolution::new(0, start.modes.band()), trial)?;
 

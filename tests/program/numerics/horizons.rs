@@ -42,6 +42,14 @@ fn at_rest(mass: f64, z: f64) -> [Hole; 2] {
     [(mass, [0.0, 0.0, z], NONE, NONE), (mass, [0.0, 0.0, -z], NONE, NONE)]
 }
 
+/// The light hole makes a small dent, whose share of the changes grows from l = 16 to l = 28.
+#[test]
+fn the_band_limit_rises_past_a_stall() {
+    let holes = [(1.0, NONE, NONE, NONE), (0.001, [0.55, 0.0, 0.0], NONE, NONE)];
+    let found = rows(&of(&holes).ok().unwarned());
+    assert!(found["1"]["angular"] > 28.0 && found["1"]["area_error"] < 1e-10 * found["1"]["area"], "{found:?}");
+}
+
 /// `glue.yaml` with another background, and a `horizons` stage.
 fn glued(background: &str) -> Sandbox {
     Sandbox::of(&[
