@@ -98,7 +98,7 @@ impl StageKind for Punctures {
             self.holes = holes.iter().map(Hole::from).collect();
         }
         let moving = holes.iter().any(|hole| !hole.motion.is_at_rest());
-        let seconds = if moving && holes.len() > 2 { 0.2 * (holes.len() * holes.len()) as f64 } else { 0.3 };
+        let seconds = if moving && holes.len() > 2 { 0.07 * (holes.len() * holes.len()) as f64 } else { 0.3 };
         Ok(Demands { seconds: Some(seconds), ..Demands::default() })
     }
 
@@ -115,10 +115,13 @@ impl StageKind for Punctures {
         }
         let mut summary = summary(&solved, tolerance);
         if let Some(binary) = lone_binary(&self.holes) {
-            // The data are sound even where there is no estimate.
-            let inspiral = binary.inspiral().ok();
+            // The data are sound even where there is no estimate, so a warning must not fail a strict run.
+            let inspiral = binary.inspiral();
+            let note = inspiral.as_ref().err().map(ToString::to_string).unwrap_or_default();
+            let inspiral = inspiral.ok();
             summary = summary.with("pn_orbits", [inspiral.map(|inspiral| inspiral.orbits)]).within(tolerance);
             summary = summary.with("pn_time_to_merger", [inspiral.map(|inspiral| inspiral.time)]).within(tolerance);
+            summary = summary.with("pn_note", [note]);
         }
         put_table(work, "summary", &summary)?;
         put_table(work, "holes", &holes(&solved, tolerance))?;

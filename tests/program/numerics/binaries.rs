@@ -35,6 +35,7 @@ fn a_plunge_is_refused_and_a_single_passage_has_no_estimate() {
     let line = format!("run punctures.yaml --json --set tolerance=1e-4 --set 'holes=[{{binary: {binary}}}]'");
     let run = Sandbox::shipped("punctures").run(&line).ok().unwarned();
     assert!(run.results("punctures")["pn_time_to_merger"].is_null());
+    assert!(run.results("punctures")["pn_note"].as_str().unwrap().contains("first periapsis"));
 }
 
 /// Peters's equations for da/dt and de/dt (Phys. Rev. 136, B1224), by the midpoint rule in ln a.
@@ -72,4 +73,5 @@ fn the_estimate_for_gw150914_is_near_its_evolution() {
     let summary = solve(&format!("--set tolerance=1e-4 --set 'holes=[{{binary: {binary}}}]'")).summary;
     assert!((0.0..135.0).contains(&(899.0 - number(&summary, "pn_time_to_merger"))), "{summary}");
     assert!((0.0..1.5).contains(&(6.0 - number(&summary, "pn_orbits"))), "{summary}");
+    assert_eq!(summary["pn_note"], "");
 }
