@@ -54,7 +54,8 @@ pub fn scale(a: &mut [f64], factor: f64) {
 
 /// The largest magnitude. Unlike `f64::max`, it lets NaN through.
 pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
-    values.into_iter().fold(0.0, |most, v| if v.abs() > most || v.is_nan() { v.abs() } else { most })
+    // Magnitudes are ordered as their bits are, with NaN above infinity. Integers compare sooner.
+    f64::from_bits(values.into_iter().map(|v| v.abs().to_bits()).fold(0, u64::max))
 }
 
 #[cfg(test)]
@@ -69,6 +70,12 @@ mod tests {
             let a: Vec<f64> = (1..=n).map(f64::from).collect();
             assert_eq!(inner(&a, &a), f64::from(n * (n + 1) * (2 * n + 1) / 6));
         }
+    }
+
+    #[test]
+    fn the_largest_magnitude_lets_nan_through() {
+        assert_eq!([largest([]), largest([1e-320, -3.0, 2.0])], [0.0, 3.0]);
+        assert!(largest([1.0, -f64::NAN, f64::INFINITY]).is_nan());
     }
 
     #[test]
