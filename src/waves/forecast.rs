@@ -11,7 +11,7 @@ use super::burst::{Burst, Degree};
 use super::characteristics::{Lattice, Start};
 use super::multipoles::Multipoles;
 use super::schwarzschild::lambda;
-use super::sector::{Parity, Sector};
+use super::sector::{Parity, PerSector, Sector};
 use crate::geometry::{Invalid, require};
 use crate::spectral::Complex64;
 use crate::spectral::matrix::product;
@@ -42,7 +42,7 @@ pub struct Forecast {
     pub times: Vec<f64>,
     /// The coefficient of ₋₂Y_lm in ρψ₄ at each time, by l and m.
     pub modes: Vec<((usize, i32), Vec<Complex64>)>,
-    /// An estimate of the lattice's error in any of them. The error of perturbation theory is not in it.
+    /// An estimate of the error in any of them, from the lattice and the seams. That of perturbation theory is not in it.
     pub error: f64,
 }
 
@@ -100,9 +100,14 @@ impl Burst {
         let transformation = background.transformation(parity, l, radius);
         let shares: Vec<_> = self.shares.iter().filter(|share| share.l == l).collect();
         let least = NEGLIGIBLE_SHARE * self.energy();
+        let seamless = PerSector::from_fn(|sector| self.seamless(degree, sector, lattice.step));
 
         let wave = |column: usize| {
-            let on_lattice = |sector| interpolation.apply(degree, sector, column);
+            let on_lattice =
+                |sector: Sector| interpolation.apply(&seamless[sector].values, &degree.beyond[sector], column);
+            let sectors = Sector::ALL.into_iter().filter(|sector| sector.parity() == parity);
+            // The outgoing half of a bend B has D² = 2B.
+            let of_seams = 2.0 * sectors.map(|sector| seamless[sector].bends[column]).sum::<f64>();
             let energy = &shares[column].energy;
             let (energy, values, rates) = match parity {
                 Parity::Even => (energy.metric + energy.even, on_lattice(Sector::Metric), on_lattice(Sector::Even)),
@@ -119,7 +124,7 @@ impl Burst {
             let corrected = |(k, value): (usize, &f64)| value + 0.5 * (corrections[k / 2] + corrections[k.div_ceil(2)]);
             Wave {
                 values: fine.iter().enumerate().map(|pair| factor * corrected(pair)).collect(),
-                error: factor.abs() * largest(corrections.iter().copied()),
+                error: factor.abs() * (largest(corrections.iter().copied()) + of_seams),
             }
         };
         (0..shares.len()).into_par_iter().map(wave).collect()
@@ -156,9 +161,9 @@ impl Interpolation {
         }
     }
 
-    fn apply(&self, degree: &Degree, sector: Sector, column: usize) -> Vec<f64> {
-        let in_shell = product(self.in_shell.as_ref(), degree.in_shell[sector].subcols(column, 1));
-        let beyond = product(self.beyond.as_ref(), degree.beyond[sector].subcols(column, 1));
+    fn apply(&self, in_shell: &Mat<f64>, beyond: &Mat<f64>, column: usize) -> Vec<f64> {
+        let in_shell = product(self.in_shell.as_ref(), in_shell.subcols(column, 1));
+        let beyond = product(self.beyond.as_ref(), beyond.subcols(column, 1));
         [&vec![0.0; self.inside][..], in_shell.col_as_slice(0), beyond.col_as_slice(0)].concat()
     }
 }

@@ -12,6 +12,7 @@ mod multipoles;
 mod nodes;
 mod sampling;
 mod schwarzschild;
+mod seams;
 mod sector;
 mod spectrum;
 mod static_limit;

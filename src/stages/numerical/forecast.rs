@@ -24,6 +24,8 @@ const RADIUS: f64 = 2.0;
 const RINGING: f64 = 50.0;
 /// Of the centre in inner radii, or of its speed.
 const MOST_DISPLACEMENT: f64 = 0.05;
+/// A numerical error above this share of the peak is named.
+const MOST_ERROR: f64 = 0.1;
 /// The share of the peak by which a recomputation may differ, if the lattice's error is less.
 const REPEATABILITY: f64 = 1e-3;
 
@@ -144,8 +146,14 @@ impl StageKind for Forecast {
 
     fn results(entry: &Entry) -> Result<Findings, Failure> {
         let mut findings = summary_results(entry)?;
-        let [duration, arrival] =
-            ["duration", "arrival"].map(|name| findings.results.get(name).and_then(Value::as_f64));
+        let [duration, arrival, peak, error] = ["duration", "arrival", "peak", "lattice_error"]
+            .map(|name| findings.results.get(name).and_then(Value::as_f64));
+        if let Some((peak, error)) = peak.zip(error).filter(|(peak, error)| *error > MOST_ERROR * peak) {
+            let [peak, error] = [peak, error].map(|value| rounded(value, 2));
+            findings.notes.push(format!(
+                "the forecast's peak of {peak} has a numerical error of {error}: the burst is near round-off, or its fronts are too sharp"
+            ));
+        }
         if let Some(arrival) = arrival.filter(|_| duration < arrival) {
             let arrival = rounded(arrival, 4);
             findings

@@ -100,6 +100,18 @@ fn the_modes_turn_with_the_holes() {
     }
 }
 
+/// The burst is linear in so small a mass. At 1e-4 the lattice is 300,000 times finer than the shell.
+#[test]
+fn round_off_at_the_edges_makes_no_spike() {
+    let peak = |mass: f64| {
+        let holes = [1.0, -1.0].map(|z| (mass, [0.0, 0.0, z], NONE, NONE));
+        let (_, summary, _) = forecast(&holes, "--set shell=[10,20] --set radius=20.5 --set duration=1");
+        number(&summary, "peak") / mass
+    };
+    let [light, heavy] = [1e-4, 1e-3].map(peak);
+    assert!((light / heavy - 1.0).abs() < 0.02, "{light} {heavy}");
+}
+
 #[test]
 fn a_forecast_that_cannot_be_made_says_why() {
     let sandbox = Sandbox::shipped("forecast");
