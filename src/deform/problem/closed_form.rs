@@ -3,10 +3,8 @@
 use super::hole::Hole;
 use crate::formula::{Formula, Symmetry};
 use crate::geometry::{Chart, Invalid, require};
-use crate::spectral::{Jet, Modes, Scalar, SphereGrid};
-use crate::text::rounded;
+use crate::spectral::{Jet, Scalar};
 use serde::{Deserialize, Serialize};
-use std::f64::consts::TAU;
 
 const MISNER_RANGE: (f64, f64) = (0.05, 12.0);
 
@@ -39,25 +37,6 @@ impl ConformalFactor {
             Self::Holes(_) => Symmetry::General,
             Self::Formula { psi, .. } => psi.symmetry(),
         }
-    }
-
-    /// A sentence, if a formula's monopole is not that of the mass given with it. δM would then be off by the difference.
-    pub fn mass_warning(&self, outer_radius: f64) -> Option<String> {
-        let Self::Formula { mass, .. } = *self else { return None };
-        // Far enough out that no higher multipole can pose as the monopole.
-        let rho = 16.0 * outer_radius;
-        let grid = SphereGrid::new(Modes::full(8), 0);
-        let excess = |direction: [f64; 3]| self.excess(&Chart::<f64, 1>::at(direction.map(|n| rho * n))).value();
-        let integral: f64 = grid.points().zip(grid.directions()).map(|((.., angle), n)| angle * excess(n)).sum();
-        let found = rho * integral / TAU;
-
-        let round_off = 100.0 * f64::EPSILON * (rho + mass);
-        ((found - mass).abs() > round_off || found.is_nan()).then(|| {
-            format!(
-                "far away `psi` has the mass {}, not {mass}, and δM is off by the difference: correct `mass`",
-                rounded(found, 12)
-            )
-        })
     }
 
     /// ψ − 1

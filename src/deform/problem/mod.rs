@@ -5,6 +5,7 @@ mod blend;
 mod closed_form;
 mod data;
 mod exterior;
+mod fall_off;
 mod fields;
 mod free_waves;
 mod gluing;

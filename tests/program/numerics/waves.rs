@@ -193,6 +193,19 @@ fn a_formula_whose_mass_is_misstated_does_not_pass_for_a_lower_mass() {
 }
 
 #[test]
+fn a_formula_with_holes_beyond_the_inner_edge_or_a_growing_term_is_named() {
+    let run = |psi: &str| {
+        let stage = format!("b: {{kind: background, with: {{shell: [5, 15], interior: {{mass: 1, psi: '{psi}'}}}}}}");
+        Sandbox::of(&[&stage]).run("run e.yaml").ok()
+    };
+    let with_a_light_hole = |z: f64| run(&format!("1 + 0.4999995/rho + 5e-7/sqrt(x^2 + y^2 + (z - {z})^2)"));
+    with_a_light_hole(4.9).unwarned();
+    with_a_light_hole(8.0).warns("beyond the inner radius 5");
+    with_a_light_hole(20.0).warns("beyond the inner radius 5");
+    run("1 + 0.5/rho + 1e-12*(3*z^2 - rho^2)").warns("does not fall off");
+}
+
+#[test]
 fn a_spoiled_measure_is_named() {
     let fast = set(&[(1.0, NONE, [0.0, 0.0, 0.8], NONE)]);
     let flags = "--set shell=[10,40] --set radial=80 --set angular=16 --set minimise=energy";

@@ -71,7 +71,7 @@ impl StageKind for Background {
         let noise = Tolerance::new(1e-8, 100.0 * constraints.floor);
         let gluing = problem.background.gluing();
         if let Some(Form::Closed(factor)) = gluing.map(|gluing| gluing.interior.form()) {
-            work.warnings.extend(factor.mass_warning(self.shell().outer()));
+            work.warnings.extend(factor.fall_off_warning(self.shell()));
         }
         let symmetry = match problem.symmetry() {
             Symmetry::Spherical => "spherical",

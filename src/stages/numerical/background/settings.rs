@@ -21,7 +21,7 @@ use serde::{Deserialize, Serialize};
 pub struct Background {
     /// `[inner, outer]`: the radii between which the metric may change. For a gluing, `auto` fits them to the holes.
     /// The inner radius is then three times the holes' distance from the origin or five times their mass, whichever is
-    /// more, and the outer radius is three times the inner.
+    /// more, and the outer radius is three times the inner. For an `interior` formula, `auto` knows only the mass.
     shell: ShellChoice,
     /// Punctures, anywhere inside the inner radius. By default those of a `punctures` stage among `needs`, whose
     /// solve is then used.
