@@ -38,7 +38,9 @@ pub use problem::{Problem, Shaping, Target};
 pub use solution::Metric;
 pub use solution::{AdmData, PointError, Solution};
 
-pub(crate) use discretisation::{Basis, Coefficients, Equation, MAX_ANGULAR, MAX_RADIAL, RadialRule, seed_error};
+pub(crate) use discretisation::{
+    Basis, Coefficients, Equation, MAX_ANGULAR, MAX_RADIAL, RadialRule, WaveBasis, seed_error,
+};
 pub(crate) use linear::{Assembly, Blocks, Inverse, ParameterJacobian};
 pub(crate) use nonlinear::{BandLimits, Free, iterate, refine, suggest_shell};
 pub(crate) use problem::{

@@ -51,6 +51,11 @@ impl WaveBasis {
         (((shaping.terms + edges) as f64 * stretch.sqrt() + DECAY / decay).ceil() as usize).min(MAX_LENGTH) + edges
     }
 
+    /// Where an automatic radial band-limit starts. If the fields cannot follow the potentials, the steps may not settle.
+    pub fn least_radial(problem: &Problem, shaping: Shaping) -> usize {
+        (5 * Self::length(problem, shaping) / 4).next_multiple_of(8).clamp(4 * shaping.terms, MAX_LENGTH)
+    }
+
     /// `modes` are those of the other fields.
     pub fn new(problem: &Problem, modes: Modes) -> Option<Self> {
         let shaping = problem.shaping?;

@@ -4,7 +4,9 @@ use super::background::Background;
 use super::code::CODE;
 use super::instructions::instructions;
 use super::radius::Radius;
-use crate::deform::{self, Discretisation, Free, MAX_ANGULAR, MAX_RADIAL, Polynomials, Problem, RadialRule, Solver};
+use crate::deform::{
+    self, Discretisation, Free, MAX_ANGULAR, MAX_RADIAL, Polynomials, Problem, RadialRule, Solver, WaveBasis,
+};
 use crate::engine::stage::{Context, Demands, Failure, Findings, Named, SettingDiagnostic, StageKind, Style, Work};
 use crate::engine::store::Entry;
 use crate::formula::Symmetry;
@@ -108,8 +110,9 @@ impl Basis {
             Scheme::Hybrid => geometry::Scheme::Hybrid(self.bits),
             Scheme::Complex => geometry::Scheme::Complex(self.contour),
         };
-        let (terms, degree) = problem.shaping.map_or((0, 0), |shaping| (shaping.terms, shaping.degree));
-        let radial = self.radial.0.unwrap_or((data_terms / 2).next_multiple_of(8).clamp(24, 96).max(4 * terms));
+        let degree = problem.shaping.map_or(0, |shaping| shaping.degree);
+        let for_waves = problem.shaping.map_or(0, |shaping| WaveBasis::least_radial(problem, shaping));
+        let radial = self.radial.0.unwrap_or((data_terms / 2).next_multiple_of(8).clamp(24, 96).max(for_waves));
         let angular = self.angular.0.unwrap_or(8.max(2 * degree));
         Discretisation {
             radial,

@@ -252,6 +252,9 @@ fn a_first_try_works() {
     assert_eq!(fitted(PAPER), [20.0, 60.0]);
     assert_eq!(fitted(FAR), [150.0, 450.0]);
 
+    let close = [1.0, -1.0].map(|z| (0.5, [0.0, 0.0, z], NONE, NONE));
+    glue(&sandbox, &close, [10, 300], "--set radial=auto --set angular=auto --set minimise=burst");
+
     // A δM that is too small to measure is no error.
     let far = format!("run glue.yaml {} --set shell=[400,800] --set radial=64 --set angular=8", set(ALIGNED));
     sandbox.run(&far).ok().warns("only a bound");
