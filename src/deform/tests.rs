@@ -67,16 +67,10 @@ fn too_small_a_basis_is_named_and_refined() {
     assert_eq!(short(16, 16).verdict.short_axes(), (true, false));
     assert_eq!(short(64, 2).verdict.short_axes(), (false, true));
     assert!(short(16, 16).solution().is_none());
-    let Refined { resolution: found, result: outcome, .. } = refine(
-        &problem,
-        Discretisation::new(16, 4),
-        Solver::Exterior,
-        iteration,
-        Free { radial: true, angular: true },
-        u64::MAX,
-        short(16, 4),
-    )
-    .unwrap();
+    let asked = Discretisation::new(16, 4);
+    let limits = BandLimits { asked, first: asked, free: Free { radial: true, angular: true }, memory: u64::MAX };
+    let Refined { resolution: found, result: outcome, .. } =
+        refine(&problem, Solver::Exterior, iteration, limits, short(16, 4)).unwrap();
     assert!(outcome.verdict == Verdict::Converged && found.radial > 40 && found.angular > 4);
 }
 
