@@ -150,6 +150,8 @@ impl Basis {
             Grid::new(problem, rule, &polynomials, modes, wave_modes, &sphere, discretisation.instructions)
         };
         let (grid, check) = rayon::join(|| grid(rule, 1), || grid(check_rule, 2 + modes.band() / 4));
+        // The solution keeps the whole of the punctures' u, so that it does not jump at the inner edge.
+        let check = check.seeing_all_of(problem.regular_part.series.terms.modes);
         Self { discretisation, modes, fields: problem.fields(), family, grid, check, waves }
     }
 

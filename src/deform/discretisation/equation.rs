@@ -234,7 +234,9 @@ impl<'a> Equation<'a> {
             }
         });
 
-        let inherited = INHERITED_MARGIN * largest(shares.iter().map(|share| share.inherited));
+        // The grid's own cut of the punctures' u shows as a violation too, which a finer grid would mend.
+        let inherited = largest(shares.iter().map(|share| share.inherited));
+        let inherited = (INHERITED_MARGIN * inherited).min(problem.inherited_floor());
         let scale = largest(shares.iter().map(|share| share.scale)).max(problem.least_scale());
 
         Residual {
@@ -245,7 +247,7 @@ impl<'a> Equation<'a> {
             rhs,
             positive: shares.iter().all(|share| share.positive),
             least_determinant: shares.iter().fold(f64::MAX, |least, share| least.min(share.least)),
-            floor: ROUND_OFF_MARGIN * f64::EPSILON * scale + problem.inherited_floor().max(inherited),
+            floor: ROUND_OFF_MARGIN * f64::EPSILON * scale + problem.inherited_floor(),
             profile,
         }
     }

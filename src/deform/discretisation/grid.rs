@@ -55,6 +55,14 @@ pub struct Grid {
     transforms: Vec<Arc<SpinTransform>>,
     pub waves: Option<WaveTables>,
     sectors: &'static [Sector],
+    /// Those in which the interior's regular part is summed.
+    regular_modes: Modes,
+    regular_tables: OnceLock<RegularTables>,
+}
+
+struct RegularTables {
+    two_jets: SphereJets<10>,
+    four_jets: SphereJets<35>,
 }
 
 /// For the few modes of the free waves.
@@ -186,32 +194,32 @@ impl<T: Lanes> Spheres<'_, T> {
         self.inputs.correction.potential.is_some()
     }
 
-    fn jet<const N: usize>(&self, expansion: &Expansion<N>, fields: Option<&TermFields>, point: usize) -> Jet<T, N> {
+    fn jet<const N: usize>(&self, sphere: &SphereJets<N>, fields: Option<&TermFields>, point: usize) -> Jet<T, N> {
         let zero = self.radius.lift(0.0);
         match fields {
-            Some(fields) => expansion.sphere.jet(fields, point, self.lane, zero),
+            Some(fields) => sphere.jet(fields, point, self.lane, zero),
             None => Jet::constant(zero),
         }
     }
 
     /// The jet of u at a point; zero if no coefficients were given.
     pub fn potential(&self, point: usize) -> Jet4<T> {
-        self.jet(&self.grid.four_jets, self.inputs.correction.potential.as_ref(), point)
+        self.jet(&self.grid.four_jets.sphere, self.inputs.correction.potential.as_ref(), point)
     }
 
     /// The jet of one of the fields of X.
     pub fn vector(&self, field: Field, point: usize) -> Jet3<T> {
-        self.jet(self.grid.three_jets(), self.inputs.correction[field].as_ref(), point)
+        self.jet(&self.grid.three_jets().sphere, self.inputs.correction[field].as_ref(), point)
     }
 
     /// The jet of [`Kernel::regular_part`], if there is a correction.
     pub fn regular_four_jet(&self, point: usize) -> Jet4<T> {
-        self.jet(&self.grid.four_jets, self.inputs.regular_part.as_ref(), point)
+        self.jet(&self.grid.regular_tables().four_jets, self.inputs.regular_part.as_ref(), point)
     }
 
     /// The jet of [`Kernel::regular_part`], if there is no correction.
     pub fn regular_two_jet(&self, point: usize) -> Jet2<T> {
-        self.jet(&self.grid.two_jets, self.inputs.regular_part.as_ref(), point)
+        self.jet(&self.grid.regular_tables().two_jets, self.inputs.regular_part.as_ref(), point)
     }
 
     /// The jet of the P of [`Kernel::free_waves`], if there are any.
@@ -305,11 +313,33 @@ impl Grid {
             transforms: spins,
             waves: wave_modes.map(|modes| WaveTables::new(modes, sphere, instructions)),
             sectors: problem.sectors(),
+            regular_modes: modes,
+            regular_tables: OnceLock::new(),
             rule,
             modes,
             coordinates,
             instructions,
         }
+    }
+
+    /// The grid sees every l of this regular part, and every m that its rings can hold.
+    pub(super) fn seeing_all_of(self, regular_part: Modes) -> Self {
+        let (_, azimuths) = self.sphere.shape();
+        let band = regular_part.band().max(self.modes.band());
+        let orders = regular_part.orders().min((azimuths - 1) / 2).max(self.modes.orders());
+        Self { regular_modes: Modes::limited(band, orders), ..self }
+    }
+
+    fn regular_tables(&self) -> &RegularTables {
+        self.regular_tables.get_or_init(|| {
+            let Self { regular_modes: modes, ref sphere, coordinates, instructions, .. } = *self;
+            let spins =
+                if modes == self.modes { self.transforms.clone() } else { transforms(modes, sphere, instructions) };
+            RegularTables {
+                two_jets: SphereJets::new(modes, sphere, &spins, coordinates),
+                four_jets: SphereJets::new(modes, sphere, &spins, coordinates),
+            }
+        })
     }
 
     /// The lower orders of `four_jets`.
@@ -367,7 +397,7 @@ impl Grid {
         reduce: impl Fn(usize, &[[f64; LANES]]) -> R + Sync,
     ) -> Vec<R> {
         let given = PerField::from_fn(|field| coefficients.map(|all| &all[field][..]).filter(|own| !own.is_empty()));
-        let regular_part = kernel.regular_part().map(|series| series.with_modes(self.modes));
+        let regular_part = kernel.regular_part().map(|series| series.with_modes(self.regular_modes));
         let free_waves = self.waves.as_ref().zip(kernel.free_waves()).filter(|_| given.potential.is_some());
         let workspace = || {
             let of_field = |field| match field {
@@ -375,8 +405,8 @@ impl Grid {
                 _ => self.three_jets().sphere.fields(),
             };
             let of_regular_part = |_| match given.potential {
-                Some(_) => self.four_jets.sphere.fields(),
-                None => self.two_jets.sphere.fields(),
+                Some(_) => self.regular_tables().four_jets.fields(),
+                None => self.regular_tables().two_jets.fields(),
             };
             let inputs = Inputs {
                 correction: PerField::from_fn(|field| given[field].map(|_| of_field(field))),
@@ -398,10 +428,11 @@ impl Grid {
             }
             if let Some((series, values)) = regular_part.as_ref().zip(inputs.regular_part.as_mut()) {
                 let radii = self.radii(index);
+                let RegularTables { two_jets, four_jets } = self.regular_tables();
                 if given.potential.is_some() {
-                    self.four_jets.sphere.synthesise(radii, &flatten(series.radial_parts::<5>(radii).as_ref()), values);
+                    four_jets.synthesise(radii, &flatten(series.radial_parts::<5>(radii).as_ref()), values);
                 } else {
-                    self.two_jets.sphere.synthesise(radii, &flatten(series.radial_parts::<3>(radii).as_ref()), values);
+                    two_jets.synthesise(radii, &flatten(series.radial_parts::<3>(radii).as_ref()), values);
                 }
             }
             for sector in Sector::ALL {

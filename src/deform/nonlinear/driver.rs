@@ -184,7 +184,7 @@ pub fn iterate(
         has_free_exterior,
         solution: OnceLock::new(),
         correction: basis.series(problem.shell(), &state.fields),
-        problem: problem.with_modes(basis.modes),
+        problem,
     })
 }
 

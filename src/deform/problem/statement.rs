@@ -10,7 +10,7 @@ use super::puncture_data::RegularPart;
 use super::target::Target;
 use crate::formula::Symmetry;
 use crate::geometry::{Function, Invalid, Profile, Shell, Weight, require};
-use crate::spectral::{Instructions, Modes};
+use crate::spectral::Instructions;
 use crate::waves::{Schwarzschild, Sector};
 use std::sync::Arc;
 
@@ -218,11 +218,5 @@ impl Problem {
     /// The problem with its exterior's charges changed by `change`.
     pub(crate) fn shifted(&self, change: &Charges) -> Self {
         self.with_exterior(self.exterior().unwrap_or_default().plus_scaled(1.0, change))
-    }
-
-    /// The problem as a grid with these modes sees it.
-    pub(crate) fn with_modes(self, modes: Modes) -> Self {
-        let series = self.regular_part.series.with_modes(modes);
-        Self { regular_part: RegularPart { series, ..*self.regular_part }.into(), ..self }
     }
 }

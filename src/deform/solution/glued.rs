@@ -14,7 +14,7 @@ use nalgebra::Vector3;
 pub struct Glued {
     pub gluing: Gluing,
     pub profile: Profile,
-    /// The interior's, in the modes with which the shell was solved.
+    /// The interior's.
     pub regular_part: ShellSeries,
     /// Each field, without the envelope.
     pub correction: PerField<ShellSeries>,

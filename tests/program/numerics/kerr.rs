@@ -155,3 +155,17 @@ fn a_released_file_takes_moving_holes_and_targets() {
     let found = sandbox.run(&format!("run glue.yaml --json --set '{holes}' {SIZE}")).ok().results("iterate");
     assert!((number(&found, "interior_energy") - 2.0).abs() < 1e-9, "{found}");
 }
+
+/// These holes reach more than half way to the shell, so their u has large multipoles above l = 8.
+#[test]
+fn a_low_band_limit_is_reported_and_leaves_no_jump_at_the_inner_edge() {
+    let sandbox = Sandbox::new();
+    sandbox.write("glue.yaml", "{name: glue, extends: glue, stages: {figure: null}}");
+    let near = "run glue.yaml --set 'holes=[{binary: {mass_ratio: 2, separation: 8}}]' --set shell=[9,27] \
+                --set radial=64 --set angular=8";
+    sandbox.run(near).exits(1).says("under-resolved").says("`angular`");
+
+    sandbox.run(&format!("{near} --set tolerance=1e-3")).ok();
+    let rows = sandbox.eval(&[[-9.0 + 1e-10, 0.0, 0.0], [-9.0 - 1e-10, 0.0, 0.0]], "--adm");
+    assert!(rows[0].iter().zip(&rows[1]).skip(3).all(|(a, b)| (a - b).abs() < 1e-9), "{rows:?}");
+}
