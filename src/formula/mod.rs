@@ -28,6 +28,11 @@ impl Formula {
         program::run(&self.program, point)
     }
 
+    /// Whether it goes through ϑ or φ, whose derivatives are singular on the z axis.
+    pub(crate) fn reads_an_angle(&self) -> bool {
+        self.program.iter().any(Instruction::reads_an_angle)
+    }
+
     /// The symmetry that its variables guarantee.
     pub fn symmetry(&self) -> Symmetry {
         self.program.iter().map(Instruction::symmetry).max().unwrap_or(Symmetry::Spherical)

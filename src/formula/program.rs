@@ -50,6 +50,10 @@ pub enum Binary {
 }
 
 impl Instruction {
+    pub fn reads_an_angle(&self) -> bool {
+        matches!(self, Self::Theta | Self::Phi | Self::Harmonic { .. } | Self::SpinHarmonic { .. })
+    }
+
     pub fn symmetry(&self) -> Symmetry {
         match self {
             Self::Theta | Self::Cartesian(2) | Self::Harmonic { m: 0, .. } | Self::SpinHarmonic { .. } => {

@@ -39,6 +39,10 @@ impl ConformalFactor {
         }
     }
 
+    pub fn reads_an_angle(&self) -> bool {
+        matches!(self, Self::Formula { psi, .. } if psi.reads_an_angle())
+    }
+
     /// ψ − 1
     pub fn excess<T: Scalar, const N: usize>(&self, chart: &Chart<T, N>) -> Jet<T, N> {
         if let Self::Formula { psi, .. } = self {

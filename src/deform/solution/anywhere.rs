@@ -1,9 +1,10 @@
 //! Initial data, glued or not, which can be evaluated anywhere in space.
 
 use super::adm_data::{AdmData, of_punctures};
+use super::axis;
 use super::glued::{Glued, Side};
 use super::waves::burst;
-use crate::deform::problem::Exterior;
+use crate::deform::problem::{Exterior, Form};
 use crate::geometry::Kerr;
 use crate::geometry::Shell;
 use crate::punctures::Punctures;
@@ -118,7 +119,15 @@ impl Solution {
     fn fill(&self, points: &[[f64; 3]], derivatives: bool, output: &mut [AdmData]) {
         match &self.parts {
             Parts::Unglued(data) => output.copy_from_slice(&of_punctures(data, points, derivatives, self.instructions)),
-            Parts::Glued(glued) => glued.fill(Side::Glued, points, derivatives, self.instructions, output),
+            Parts::Glued(glued) => {
+                let fill = |points: &[[f64; 3]], output: &mut [AdmData]| {
+                    glued.fill(Side::Glued, points, derivatives, self.instructions, output)
+                };
+                fill(points, output);
+                if matches!(glued.gluing.interior.form(), Form::Closed(factor) if factor.reads_an_angle()) {
+                    axis::mend(glued.shell(), points, output, fill);
+                }
+            }
         }
     }
 

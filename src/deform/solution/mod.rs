@@ -2,6 +2,7 @@
 
 mod adm_data;
 mod anywhere;
+mod axis;
 mod decay;
 mod glued;
 mod horizons;

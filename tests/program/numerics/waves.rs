@@ -206,6 +206,21 @@ fn a_formula_with_holes_beyond_the_inner_edge_or_a_growing_term_is_named() {
 }
 
 #[test]
+fn a_formula_in_angles_has_the_data_of_its_cartesian_twin_on_the_axis() {
+    let on_axis = [[0.0, 0.0, 10.0], [1.2e-15, 0.0, -10.0], [1e-6, -1e-5, 7.0], [0.0, 0.0, 3.0], [1e-14, 0.0, -3.0]];
+    let data = |term: &str| {
+        let sandbox = Sandbox::new();
+        let background = format!("{{needs: [], with: {{interior: {{mass: 1, psi: '1 + 0.5/rho + {term}'}}}}}}");
+        let stages = format!("{{punctures: null, figure: null, background: {background}}}");
+        sandbox.write("glue.yaml", format!("{{name: glue, extends: glue, params: {{holes: null}}, stages: {stages}}}"));
+        sandbox.run("run glue.yaml --set shell=[5,15] --set radial=64 --set angular=6").ok();
+        sandbox.eval(&on_axis, "--derivatives").concat()
+    };
+    let [angles, twin] = ["0.1*sin(2*theta)*cos(phi)/rho^3", "0.2*x*z/rho^5"].map(data);
+    assert!(angles.iter().zip(&twin).all(|(a, b)| (a - b).abs() < 1e-9), "{angles:?} {twin:?}");
+}
+
+#[test]
 fn a_spoiled_measure_is_named() {
     let fast = set(&[(1.0, NONE, [0.0, 0.0, 0.8], NONE)]);
     let flags = "--set shell=[10,40] --set radial=80 --set angular=16 --set minimise=energy";
