@@ -20,6 +20,8 @@ const TRUNCATION_MARGIN: f64 = 100.0;
 /// The free waves make the energy least only to first order, so its error is of first order in the tails too. This many
 /// times the tails and the energy cover the scatter between band-limits, as a test checks.
 const WAVE_MARGIN: f64 = 10.0;
+/// Free waves that gain less than this share may lack the right l.
+const SMALL_GAIN: f64 = 0.5;
 /// Round-off of more than this share of the free waves would show in the burst.
 const MOST_WAVE_NOISE: f64 = 0.05;
 
@@ -134,6 +136,11 @@ impl Outcome {
             return self.missed_gain();
         }
         let Plain { minimise, shaped, plain } = self.plain?;
+        if plain - shaped < SMALL_GAIN * plain.abs()
+            && let Some(warning) = self.unshaped_degrees()
+        {
+            return Some(warning);
+        }
         let (name, is_worse) = match minimise {
             Minimise::Energy => ("δM", shaped > plain + self.delta_mass_error()?),
             Minimise::Burst => (
@@ -144,6 +151,19 @@ impl Outcome {
         let [shaped, plain] = [shaped, plain].map(|value| rounded(value, 3));
         is_worse.then(|| {
             format!("`minimise` has made {name} worse, {shaped} against {plain} without it: {}", Shaping::CURE)
+        })
+    }
+
+    /// A sentence, if most of the burst lies above the free waves' highest l.
+    fn unshaped_degrees(&self) -> Option<String> {
+        let degree = self.problem.shaping?.degree;
+        let solution = self.solution()?;
+        let burst = solution.burst().filter(|burst| burst.lengths().is_some())?;
+        let above: f64 = burst.shares.iter().filter(|share| share.l > degree).map(|share| share.energy.sum()).sum();
+        (above > 0.5 * burst.energy()).then(|| {
+            format!(
+                "`minimise` has gained little, since most of the burst lies above l = {degree}: raise `wave_degree`"
+            )
         })
     }
 

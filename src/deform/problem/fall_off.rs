@@ -39,7 +39,7 @@ impl ConformalFactor {
         let far = self.monopole(FAR * shell.outer(), 8);
         if differs(far, round_off(FAR * shell.outer())) {
             return Some(format!(
-                "far away `psi` has the mass {}, not {mass}, and δM is off by the difference: correct `mass`",
+                "far away `psi` has the mass {}, not {mass}, and δM is off by the difference: correct `mass`, and check that `psi` is harmonic",
                 rounded(far, 12)
             ));
         }

@@ -228,6 +228,17 @@ fn a_spoiled_measure_is_named() {
 }
 
 #[test]
+fn a_burst_above_the_free_waves_is_named() {
+    let sandbox = Sandbox::new();
+    let background = "{needs: [], with: {interior: {mass: 1, psi: '1 + 0.5/rho + 100*Y(6,0)/rho^7'}}}";
+    let stages = format!("{{punctures: null, figure: null, background: {background}}}");
+    sandbox.write("e.yaml", format!("{{name: e, extends: glue, params: {{holes: null}}, stages: {stages}}}"));
+    let run = "run e.yaml --set shell=[10,20] --set minimise=burst";
+    sandbox.run(run).ok().warns("raise `wave_degree`");
+    sandbox.run(&format!("{run} --set wave_degree=6")).ok().unwarned();
+}
+
+#[test]
 fn free_waves_that_round_off_hides_are_named() {
     let wide = format!("run glue.yaml {} --set shell=[2,400]", set(SPIN));
     without_figure().run(&format!("{wide} --set minimise=energy")).ok().warns("`minimise` did nothing");
