@@ -5,12 +5,14 @@ use super::master::{Measure, Minimise};
 use super::sector::Sector;
 use crate::spectral::Complex64;
 use crate::spectral::matrix::product;
-use std::f64::consts::TAU;
+use std::f64::consts::{FRAC_PI_2, TAU};
 
 /// Evenly spaced samples, for each Chebyshev node.
-const OVERSAMPLING: usize = 2;
+const OVERSAMPLING: usize = 4;
 /// The transform runs over this many widths, to tell close wavenumbers apart.
 const PADDING: usize = 8;
+/// Past the outer edge, the signal is faded out over this many widths.
+const FADE: usize = 1;
 /// The share of the mean square of ψ₄ that the spacing resolves. ψ₄ shows a sharp front that the energy hides.
 const RESOLVED_SHARE: f64 = 0.95;
 /// With this many, centred differences of sixth order move a wave at its speed to 0.2%.
@@ -57,6 +59,8 @@ impl Burst {
         let count = (OVERSAMPLING * nodes.radii.len()).next_power_of_two();
         let radii: Vec<f64> = (0..count).map(|i| shell.radius((2 * i + 1) as f64 / count as f64 - 1.0)).collect();
         let interpolation = nodes.interpolation(&radii);
+        let at_outer_edge = nodes.interpolation(&[shell.outer()]);
+        let fade = |i: usize| (FRAC_PI_2 * i as f64 / (FADE * count) as f64).cos().powi(2);
         let least = NEGLIGIBLE_SHARE * self.squares();
 
         let fft = rustfft::FftPlannerScalar::new().plan_fft_forward(PADDING * count);
@@ -71,9 +75,11 @@ impl Burst {
             let sums = measure.sums(Minimise::Burst, sector, master);
             for column in (0..sums.len()).filter(|&column| sums[column] > least) {
                 let values = product(interpolation.as_ref(), signal.subcols(column, 1));
-                // The burst starts from zero at the inner edge, but goes on past the outer one. A mirror avoids a jump.
-                let mirrored = values.col_as_slice(0).iter().chain(values.col_as_slice(0).iter().rev());
-                let mut terms: Vec<Complex64> = mirrored.map(Complex64::from).collect();
+                // The burst starts from zero at the inner edge, but goes on past the outer one, where it has no fronts.
+                let edge = product(at_outer_edge.as_ref(), signal.subcols(column, 1))[(0, 0)];
+                let beyond = (0..FADE * count).map(|i| edge * fade(i));
+                let mut terms: Vec<Complex64> =
+                    values.col_as_slice(0).iter().copied().chain(beyond).map(Complex64::from).collect();
                 terms.resize(fft.len(), Complex64::ZERO);
                 fft.process(&mut terms);
                 for (sum, term) in power.iter_mut().zip(terms) {

@@ -227,6 +227,17 @@ fn a_spoiled_measure_is_named() {
     without_figure().run(&format!("run glue.yaml {fast} {flags}")).ok().warns("their waves may not be the least");
 }
 
+/// More terms sharpen the fronts, which hold a steady share of the power. The Weyl tensor of the data, by finite
+/// differences, gives spacings of 0.34 and 0.38.
+#[test]
+fn the_spacing_sees_the_front_at_the_outer_edge() {
+    for terms in [16, 32] {
+        let flags = format!("--set minimise=burst --set wave_terms={terms} --set radial=160 --set angular=8");
+        let spacing = number(&glue(&without_figure(), PAPER, [25, 45], &flags), "spacing");
+        assert!((0.3..0.45).contains(&spacing), "{terms} {spacing}");
+    }
+}
+
 #[test]
 fn a_burst_above_the_free_waves_is_named() {
     let sandbox = Sandbox::new();
