@@ -4,7 +4,8 @@ use super::data::{ConformallyFlat, Data};
 use crate::deform::series::ShellSeries;
 use crate::geometry::{Chart, Shell, Symmetric, bowen_york, symmetric};
 use crate::punctures::Punctures;
-use crate::spectral::{Instructions, Jet, Jet1, Modes, RefinementStop, Scalar, triple, vectorized};
+use crate::spectral::vector::largest;
+use crate::spectral::{Instructions, Jet, Jet1, Modes, RefinementStop, Scalar, SphereGrid, triple, vectorized};
 use crate::text::rounded;
 
 /// Terms of u below this are round-off beside ψ's 1, or nearly.
@@ -18,13 +19,15 @@ pub struct RegularPart {
     pub series: ShellSeries,
     /// The interior's own largest |H| there, which gluing cannot mend where ω vanishes.
     pub violation: f64,
+    /// The series' largest |H| at the inner edge, where derivatives amplify its round-off. It matters on a wide shell.
+    pub edge_violation: f64,
     /// The size of the last terms, if the sampling reached its finest resolution first; and otherwise zero.
     pub truncation: f64,
 }
 
 impl RegularPart {
     pub fn zero(shell: Shell) -> Self {
-        Self { series: ShellSeries::zero(shell), violation: 0.0, truncation: 0.0 }
+        Self { series: ShellSeries::zero(shell), violation: 0.0, edge_violation: 0.0, truncation: 0.0 }
     }
 
     pub fn of(punctures: &Punctures, shell: Shell, instructions: Instructions) -> Self {
@@ -35,7 +38,13 @@ impl RegularPart {
             RefinementStop::Resolved => 0.0,
             RefinementStop::AtFinest { error } | RefinementStop::Stagnated { error } => error,
         };
-        Self { series, violation: punctures.violation([0.0; 3], shell.inner(), shell.outer()), truncation }
+        let at_edge = |direction: [f64; 3]| {
+            let chart = Chart::<f64, 35>::at(direction.map(|n| shell.inner() * n));
+            puncture_data(punctures, &chart, series.jet(&chart)).inherited_violation
+        };
+        let edge_violation = largest(SphereGrid::new(Modes::full(2), 1).directions().into_iter().map(at_edge));
+        let violation = punctures.violation([0.0; 3], shell.inner(), shell.outer());
+        Self { series, violation, edge_violation, truncation }
     }
 
     pub fn warning(&self) -> Option<String> {

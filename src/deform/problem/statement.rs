@@ -16,6 +16,10 @@ use std::sync::Arc;
 
 /// The interior's violation is measured at a few points, and may be this much larger between them.
 const VIOLATION_MARGIN: f64 = 10.0;
+/// Its series is measured where it is worst, and needs less.
+const EDGE_MARGIN: f64 = 2.0;
+/// The most that round-off leaves in a series of 256 terms, in units of 1/a².
+const MOST_EDGE_VIOLATION: f64 = 1e-8;
 
 /// A background, a weight and a target on a shell.
 #[derive(Clone, Debug)]
@@ -151,7 +155,10 @@ impl Problem {
 
     /// The residual that the interior may leave, and that no step can mend.
     pub(crate) fn inherited_floor(&self) -> f64 {
-        VIOLATION_MARGIN * self.regular_part.violation
+        // A series that the finest sampling did not resolve is no excuse.
+        let RegularPart { violation, edge_violation, .. } = *self.regular_part;
+        (VIOLATION_MARGIN * violation)
+            .max(EDGE_MARGIN * edge_violation.min(MOST_EDGE_VIOLATION / self.shell().inner().powi(2)))
     }
 
     /// The least size of the terms that cancel in H. A formula for ψ is rounded beside its 1, and the blend then

@@ -206,7 +206,7 @@ pub fn interior_table(StoredInterior { punctures, energy_error, regular_part }: 
     let mut fields = Fields::default();
     put_punctures(&mut fields, punctures);
     fields.put_series("regular", &regular_part.series.terms);
-    fields.put("errors", &[regular_part.violation, *energy_error]);
+    fields.put("errors", &[regular_part.violation, *energy_error, regular_part.edge_violation]);
     described(&fields, Some(punctures), None)
 }
 
@@ -214,7 +214,12 @@ pub fn read_interior(table: &Table, shell: Shell) -> Result<StoredInterior, Box<
     let text = table.metadata.get(KEY).ok_or("the interior has no description")?;
     let fields = Fields::read(table, text)?;
     let punctures = punctures(&fields, serde_json::from_str::<Description>(text)?.holes)?.into();
-    let errors = fields.list("errors", 2)?;
-    let regular_part = RegularPart { series: regular(&fields, shell)?, violation: errors[0], truncation: 0.0 };
+    let errors = fields.list("errors", 3)?;
+    let regular_part = RegularPart {
+        series: regular(&fields, shell)?,
+        violation: errors[0],
+        edge_violation: errors[2],
+        truncation: 0.0,
+    };
     Ok(StoredInterior { punctures, energy_error: errors[1], regular_part })
 }

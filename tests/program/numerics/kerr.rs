@@ -156,6 +156,15 @@ fn a_released_file_takes_moving_holes_and_targets() {
     assert!((number(&found, "interior_energy") - 2.0).abs() < 1e-9, "{found}");
 }
 
+/// Derivatives of u's series amplify its round-off at the inner edge, and no band-limit can mend that.
+#[test]
+fn a_wide_shell_converges_to_the_round_off_of_the_punctures_series() {
+    let sandbox = Sandbox::new();
+    sandbox.write("glue.yaml", "{name: glue, extends: glue, stages: {figure: null}}");
+    let found = sandbox.run(&format!("run glue.yaml --json {} --set shell=[2,100] --set angular=8", set(SPIN)));
+    assert!(number(&found.ok().results("iterate"), "residual") < 1e-10);
+}
+
 /// These holes reach more than half way to the shell, so their u has large multipoles above l = 8.
 #[test]
 fn a_low_band_limit_is_reported_and_leaves_no_jump_at_the_inner_edge() {
@@ -167,5 +176,5 @@ fn a_low_band_limit_is_reported_and_leaves_no_jump_at_the_inner_edge() {
 
     sandbox.run(&format!("{near} --set tolerance=1e-3")).ok();
     let rows = sandbox.eval(&[[-9.0 + 1e-10, 0.0, 0.0], [-9.0 - 1e-10, 0.0, 0.0]], "--adm");
-    assert!(rows[0].iter().zip(&rows[1]).skip(3).all(|(a, b)| (a - b).abs() < 1e-9), "{rows:?}");
+    assert!(rows[0].iter().zip(&rows[1]).all(|(a, b)| (a - b).abs() < 1e-9), "{rows:?}");
 }
