@@ -155,7 +155,8 @@ pub fn export(flags: &ExportFlags) -> Result<(), Error> {
         CarpetError::Point(..) => Error::Input(format!("{}: {error}", flags.solution.display())),
         CarpetError::Hdf5(_) => Error::Failed(format!("{}: {error}", flags.output.display())),
     })?;
-    for warning in grids.warnings(&solution, flags.fill).into_iter().chain(grids.coarseness(&solution)) {
+    let of_punctures = grids.warnings(&solution, flags.fill);
+    for warning in of_punctures.into_iter().chain(grids.coarseness(&solution)).chain(grids.displacement()) {
         tell(&format!("warning: {}: {warning}", flags.output.display()));
     }
     file.persist(&flags.output).map_err(|error| error.error).at(&flags.output)?;

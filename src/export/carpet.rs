@@ -38,6 +38,7 @@ pub struct Hierarchy {
     points: [usize; 3],
     /// Each level's first point, counted from `lower` in that level's spacing.
     origins: Vec<[i32; 3]>,
+    centre: [f64; 3],
 }
 
 impl Hierarchy {
@@ -83,7 +84,7 @@ impl Hierarchy {
             };
             origins.push([0, 1, 2].map(origin));
         }
-        Ok(Self { lower, spacing, points, origins })
+        Ok(Self { lower, spacing, points, origins, centre })
     }
 
     fn spacing(&self, level: usize) -> [f64; 3] {
@@ -140,6 +141,19 @@ impl Hierarchy {
         let nearest = Vector3::from_fn(|a, _| puncture[a].clamp(self.lower[a], upper[a]));
         let spacing = self.spacing_around(puncture, fill).or(self.spacing_around(nearest.into(), 0.0))?;
         ((nearest - Vector3::from(puncture)).norm() <= fill.max(SPOILED_POINTS * spacing)).then_some(spacing)
+    }
+
+    /// A warning, if the finest box does not hold the centre. Near an edge it cannot, since it starts on a coarser point.
+    pub fn displacement(&self) -> Option<String> {
+        let finest = self.origins.len() - 1;
+        let [low, high] = [[0; 3], self.points.map(|count| count - 1)].map(|index| self.point(finest, index));
+        // The corners are rounded, and a centre on the grid's own edge is held.
+        let is_held =
+            |a: usize| (self.centre[a] - self.centre[a].clamp(low[a], high[a])).abs() < 1e-6 * self.spacing(finest)[a];
+        (!(0..3).all(is_held)).then(|| {
+            let [low, high] = [low, high].map(|corner| corner.map(|x| rounded(x, 3)).join(", "));
+            format!("the finest level, from ({low}) to ({high}), misses --centre: widen the box, or give an odd number of --points")
+        })
     }
 
     /// A warning, if some of the shell lies on a level that is too coarse for its waves.

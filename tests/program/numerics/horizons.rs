@@ -281,7 +281,7 @@ fn the_stage_needs_one_solution() {
 
 /// Reflection symmetry leaves the punctures half a spacing below the grid.
 #[test]
-fn a_puncture_just_outside_the_exported_box_is_named() {
+fn a_puncture_or_a_centre_just_outside_the_exported_boxes_is_named() {
     let sandbox = Sandbox::shipped("punctures");
     sandbox.run("run punctures.yaml --set 'holes=[{mass: 1, position: [0, 0, 0]}]'").ok();
     let export = |height: f64, flags: &str| {
@@ -291,4 +291,11 @@ fn a_puncture_just_outside_the_exported_box_is_named() {
     export(0.0625, "").warns("overshoots");
     export(0.0625, "--fill 0.05").warns("too coarse for the filled puncture");
     export(0.5, "").unwarned();
+
+    let off_centre = |points: u32| {
+        let grid = format!("--min 4 --max 12 --points {points} --levels 3 --centre 11.9,8,8");
+        sandbox.run(&format!("export reports/punctures/solution.parquet {grid}")).ok()
+    };
+    off_centre(16).warns("misses --centre");
+    off_centre(17).unwarned();
 }
