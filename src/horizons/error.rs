@@ -15,7 +15,9 @@ pub enum SearchError {
     NoKillingVectors { band: usize },
     #[error("the only surface that was found encloses other holes too")]
     OtherHoles,
-    #[error("surfaces around them are too distorted to tell whether one is a horizon, as beside a far lighter hole")]
+    #[error(
+        "surfaces around them are too distorted to tell whether one is a horizon, as when one hole lies just outside the others' horizon"
+    )]
     Undecided,
     #[error("there are {count} holes, and horizons are sought for at most {limit}")]
     TooManyHoles { count: usize, limit: usize },
