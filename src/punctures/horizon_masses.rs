@@ -61,7 +61,7 @@ impl<'a> HorizonMasses<'a> {
         (ROUGHNESS * self.mismatch.min(FIRST_MISMATCH)).max(self.final_tolerance)
     }
 
-    /// Takes that solve's data. If they meet the horizon masses, it gives the largest miss of one.
+    /// Takes that solve's data. If they meet the horizon masses, it gives the sum of the misses, which the energy may inherit.
     pub fn judge(&mut self, data: &Punctures, instructions: Instructions) -> Result<Option<f64>, Cause> {
         if self.wanted.is_empty() {
             return Ok(Some(0.0));
@@ -80,7 +80,7 @@ impl<'a> HorizonMasses<'a> {
         let was_final = self.tolerance() == self.final_tolerance;
         self.mismatch = largest(mismatches.iter().copied());
         if was_final && self.mismatch <= self.final_tolerance.max(FINEST_MISS) {
-            return Ok(Some(largest(misses)));
+            return Ok(Some(misses.into_iter().map(f64::abs).sum()));
         }
         if self.steps == MAX_STEPS {
             return Err(Cause::HorizonMassesMissed { steps: self.steps, mismatch: self.mismatch });

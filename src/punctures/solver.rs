@@ -192,7 +192,7 @@ fn refined(holes: &[Puncture], Settings { tolerance, memory, instructions }: Set
         levels.push(Level { resolution, energy: converged.energy, change, steps: converged.steps });
         let candidate = agrees.then(|| {
             let residual_mass = residual_mass(&frame, &converged, resolution, tolerance, instructions);
-            let errors = [residual_mass, targets.largest_miss(&converged), ROUND_OFF * converged.energy];
+            let errors = [residual_mass, targets.total_miss(&converged), ROUND_OFF * converged.energy];
             Solved {
                 data: data(holes, &frame, &converged),
                 puncture_masses: converged.puncture_masses.clone(),

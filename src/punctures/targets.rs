@@ -6,7 +6,6 @@ use super::frame::Frame;
 use super::iteration::{Converged, iterate};
 use super::puncture::{Mass, Puncture};
 use super::state::State;
-use crate::spectral::vector::largest;
 use nalgebra::{DMatrix, DVector, Vector3};
 
 const MAX_STEPS: usize = 40;
@@ -92,9 +91,9 @@ impl Targets {
         }
     }
 
-    /// The most by which a target mass is missed.
-    pub fn largest_miss(&self, converged: &Converged) -> f64 {
-        largest(self.wanted.iter().map(|target| converged.puncture_masses[target.hole] - target.mass))
+    /// The sum of the misses of the target masses, which the energy may inherit.
+    pub fn total_miss(&self, converged: &Converged) -> f64 {
+        self.wanted.iter().map(|target| (converged.puncture_masses[target.hole] - target.mass).abs()).sum()
     }
 
     pub fn meet(&mut self, collocation: &Collocation, mut state: State, precision: f64) -> Result<Converged, Cause> {

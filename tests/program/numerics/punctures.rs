@@ -212,3 +212,12 @@ fn impossible_holes_are_refused_with_their_cause() {
     }
     assert!(!sandbox.path("reports/punctures/solution.parquet").exists());
 }
+
+#[test]
+fn the_misses_of_many_target_masses_add_up_in_the_error() {
+    let hole = |k: u32| format!("{{target_mass: 1, position: [0, 0, {}], spin: [0, 0, 0.6]}}", 10 * k);
+    let holes = (0..16).map(hole).collect::<Vec<_>>().join(", ");
+    let [loose, tight] =
+        [1e-3, 1e-7].map(|tolerance| solve(&format!("--set 'holes=[{holes}]' --set tolerance={tolerance}")));
+    assert!((loose.energy - tight.energy).abs() < 2.0 * number(&loose.summary, "energy_error"), "{}", loose.summary);
+}
