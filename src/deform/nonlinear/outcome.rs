@@ -107,7 +107,7 @@ impl Outcome {
     /// from the band-limits goes as the tails' square, as an energy's does. Moving punctures add their own error.
     pub fn delta_mass_error(&self) -> Option<f64> {
         let gluing = self.problem.background.gluing().filter(|_| self.has_free_exterior && self.reached == 1.0)?;
-        let round_off = ROUND_OFF_MARGIN * f64::EPSILON * gluing.interior.mass();
+        let round_off = ROUND_OFF_MARGIN * f64::EPSILON * (gluing.interior.mass() + self.problem.formula_length());
         Some(self.problem.inherited_mass_error() + round_off + self.truncation_error())
     }
 

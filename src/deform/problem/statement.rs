@@ -164,8 +164,16 @@ impl Problem {
     /// The least size of the terms that cancel in H. A formula for ψ is rounded beside its 1, and the blend then
     /// differentiates that error twice.
     pub(crate) fn least_scale(&self) -> f64 {
-        let is_formula = self.background.gluing().is_some_and(|gluing| gluing.interior.holes().is_empty());
-        if is_formula { self.shell().width().powi(-2) } else { 0.0 }
+        if self.glues_a_formula() { self.shell().width().powi(-2) } else { 0.0 }
+    }
+
+    /// That error's mass ∫ H/16π is about ε times this length.
+    pub(crate) fn formula_length(&self) -> f64 {
+        if self.glues_a_formula() { self.shell().outer().powi(2) / self.shell().width() } else { 0.0 }
+    }
+
+    fn glues_a_formula(&self) -> bool {
+        self.background.gluing().is_some_and(|gluing| gluing.interior.holes().is_empty())
     }
 
     /// The error of the interior's energy, and the mass ∫ H/16π that its violation could have, within a factor or so.

@@ -209,10 +209,7 @@ fn a_formula_with_holes_beyond_the_inner_edge_or_a_growing_term_is_named() {
 fn a_formula_in_angles_has_the_data_of_its_cartesian_twin_on_the_axis() {
     let on_axis = [[0.0, 0.0, 10.0], [1.2e-15, 0.0, -10.0], [1e-6, -1e-5, 7.0], [0.0, 0.0, 3.0], [1e-14, 0.0, -3.0]];
     let data = |term: &str| {
-        let sandbox = Sandbox::new();
-        let background = format!("{{needs: [], with: {{interior: {{mass: 1, psi: '1 + 0.5/rho + {term}'}}}}}}");
-        let stages = format!("{{punctures: null, figure: null, background: {background}}}");
-        sandbox.write("glue.yaml", format!("{{name: glue, extends: glue, params: {{holes: null}}, stages: {stages}}}"));
+        let sandbox = of_formula(term);
         sandbox.run("run glue.yaml --set shell=[5,15] --set radial=64 --set angular=6").ok();
         sandbox.eval(&on_axis, "--derivatives").concat()
     };
@@ -238,13 +235,31 @@ fn the_spacing_sees_the_front_at_the_outer_edge() {
     }
 }
 
+/// glue.yaml, on a formula of mass 1 with this further term.
+fn of_formula(term: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    let background = format!("{{needs: [], with: {{interior: {{mass: 1, psi: '1 + 0.5/rho + {term}'}}}}}}");
+    let stages = format!("{{punctures: null, figure: null, background: {background}}}");
+    sandbox.write("glue.yaml", format!("{{name: glue, extends: glue, params: {{holes: null}}, stages: {stages}}}"));
+    sandbox
+}
+
+#[test]
+fn a_formulas_round_off_is_in_the_error_of_delta_mass() {
+    let found = |amplitude: f64| {
+        let run =
+            of_formula(&format!("{amplitude}*Y(2,0)*(25/rho)^3")).run("run glue.yaml --json --set minimise=burst");
+        let summary = run.ok().results("iterate");
+        ["delta_mass", "delta_mass_error"].map(|name| number(&summary, name) / amplitude.powi(2))
+    };
+    let [[strong, _], [weak, error]] = [1e-5, 1e-7].map(found);
+    assert!((weak - strong).abs() < error, "{strong} {weak} {error}");
+}
+
 #[test]
 fn a_burst_above_the_free_waves_is_named() {
-    let sandbox = Sandbox::new();
-    let background = "{needs: [], with: {interior: {mass: 1, psi: '1 + 0.5/rho + 100*Y(6,0)/rho^7'}}}";
-    let stages = format!("{{punctures: null, figure: null, background: {background}}}");
-    sandbox.write("e.yaml", format!("{{name: e, extends: glue, params: {{holes: null}}, stages: {stages}}}"));
-    let run = "run e.yaml --set shell=[10,20] --set minimise=burst";
+    let sandbox = of_formula("100*Y(6,0)/rho^7");
+    let run = "run glue.yaml --set shell=[10,20] --set minimise=burst";
     sandbox.run(run).ok().warns("raise `wave_degree`");
     sandbox.run(&format!("{run} --set wave_degree=6")).ok().unwarned();
 }
