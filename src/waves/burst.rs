@@ -40,6 +40,8 @@ pub struct Joined<'a> {
     pub mass: f64,
     /// All that the data hold.
     pub modes: Modes,
+    /// The l that holds the most of the correction. The lower ones may hold nothing.
+    pub loudest: usize,
     /// Chebyshev nodes that resolve the glued data across the shell.
     pub nodes: usize,
 }
@@ -124,7 +126,7 @@ impl Burst {
         if shell.inner() <= (Schwarzschild { mass }).horizon() || modes.band() < 2 {
             return None;
         }
-        let mut band = FIRST_BAND.min(modes.band());
+        let mut band = FIRST_BAND.max(joined.loudest + 2).min(modes.band());
         loop {
             let burst = Self::up_to(joined, Modes::limited(band, modes.orders()));
             if burst.is_resolved() || band == modes.band() {

@@ -7,6 +7,7 @@ use crate::deform::problem::{Gluing, PerField, Problem};
 use crate::deform::series::ShellSeries;
 use crate::geometry::Symmetric;
 use crate::spectral::Instructions;
+use crate::spectral::vector::norm;
 use crate::waves::{Burst, Joined, Minimise, Sampled, Sampling};
 
 /// The weight and the envelope need these Chebyshev terms, beyond those of the series.
@@ -22,6 +23,7 @@ fn data(glued: &Glued, side: Side, instructions: Instructions) -> impl Fn(&[[f64
 }
 
 pub fn burst(glued: &Glued, instructions: Instructions) -> Option<Burst> {
+    let sizes = glued.correction.potential.terms.iter().map(|((l, _), own)| (l, (l * l) as f64 * norm(own)));
     Burst::of(&Joined {
         glued: &data(glued, Side::Glued, instructions),
         interior: &data(glued, Side::Interior, instructions),
@@ -29,6 +31,7 @@ pub fn burst(glued: &Glued, instructions: Instructions) -> Option<Burst> {
         shell: glued.shell(),
         mass: glued.gluing.kerr().mass(),
         modes: glued.correction.potential.terms.modes,
+        loudest: sizes.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(l, _)| l),
         nodes: LEAST_NODES.max(Glued::longest(&glued.gluing, &glued.regular_part, &glued.correction) + SPARE_NODES),
     })
 }

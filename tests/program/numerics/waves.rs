@@ -262,6 +262,10 @@ fn a_burst_above_the_free_waves_is_named() {
     let run = "run glue.yaml --set shell=[10,20] --set minimise=burst";
     sandbox.run(run).ok().warns("raise `wave_degree`");
     sandbox.run(&format!("{run} --set wave_degree=6")).ok().unwarned();
+
+    let lone = of_formula("1e-3*Y(12,0)*(10/rho)^13").run(&format!("{run} --json")).ok();
+    let summary = lone.warns("raise `wave_degree`").results("iterate");
+    assert!((number(&summary, "burst_energy") / number(&summary, "delta_mass")) > 0.5, "{summary}");
 }
 
 #[test]
