@@ -31,6 +31,12 @@ pub enum CarpetError {
 #[error("{0}")]
 pub struct BadGrid(String);
 
+/// Two digits, rounded down, so that a spacing which follows the advice passes.
+fn at_most(spacing: f64) -> String {
+    let unit = libm::exp10(libm::log10(spacing).floor() - 1.0);
+    rounded((spacing / unit + 1e-9).floor() * unit, 2)
+}
+
 /// Vertex-centred boxes with the same number of points, each at half the spacing of the one before.
 pub struct Hierarchy {
     lower: [f64; 3],
@@ -120,7 +126,8 @@ impl Hierarchy {
 
         let Some((spacing, k)) = coarsest else { return warnings };
         let place = place(k);
-        let [shown, safe, needed] = [spacing, safe, fill.unwrap_or(safe) / POINTS_IN_A_FILL].map(|x| rounded(x, 2));
+        let needed = at_most(fill.unwrap_or(safe) / POINTS_IN_A_FILL);
+        let [shown, safe] = [spacing, safe].map(|x| rounded(x, 2));
         match fill {
             None => warnings.push(format!(
                 "interpolating a grid of spacing {shown} near the puncture at {place:?} overshoots, and can make the \
@@ -168,7 +175,7 @@ impl Hierarchy {
         let points = directions.flat_map(|n| [-0.9, -0.5, 0.0, 0.5, 0.9].map(|nu| n * shell.radius(nu)));
         let coarsest = points.filter_map(|point| self.spacing_around(point.into(), 0.0)).fold(0.0, f64::max);
         (coarsest > needed).then(|| {
-            let [coarsest, needed] = [coarsest, needed].map(|x| rounded(x, 2));
+            let [coarsest, needed] = [rounded(coarsest, 2), at_most(needed)];
             format!("the spacing in the shell reaches {coarsest}, and its waves need {needed} or less: add --points, or glue on a wider shell")
         })
     }

@@ -134,8 +134,11 @@ impl StageKind for Forecast {
         let burst = solution.burst().ok_or("the shell reaches into the exterior's horizon: move it outward")?;
 
         let doubt = balance(&summary_results(entry)?.results).and_then(Balance::doubt);
-        work.warnings
-            .extend(doubt.map(|doubt| format!("the forecast may be far off, since {doubt}: move the shell outward")));
+        work.warnings.extend(
+            doubt.map(|doubt| {
+                format!("the forecast may be far off, since {doubt}: move the shell outward, or widen it")
+            }),
+        );
 
         work.warnings.extend(displacement(&solution));
 
