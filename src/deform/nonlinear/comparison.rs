@@ -39,7 +39,8 @@ pub fn plain(
 
     let (radial, angular) = (full.radial.min(QUICK_RADIAL), full.angular.min(QUICK_ANGULAR));
     let quick = solve(Discretisation { radial, angular, data_terms: 0, ..full }, iteration)?;
-    let is_resolved = quick.tails.radial.max(quick.tails.angular) < MOST_TAIL;
+    // A higher l would pose as a lower one there, and leave no tail.
+    let is_resolved = quick.tails.radial.max(quick.tails.angular) < MOST_TAIL && !shaped.is_mostly_above(angular);
     match compared(&quick) {
         Some(found) if is_resolved && found.plain - found.shaped > CLEAR_WIN * found.plain.abs() => Ok(Some(found)),
         _ => Ok(compared(&solve(full, iteration)?)),

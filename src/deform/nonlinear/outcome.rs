@@ -136,10 +136,11 @@ impl Outcome {
             return self.missed_gain();
         }
         let Plain { minimise, shaped, plain } = self.plain?;
-        if plain - shaped < SMALL_GAIN * plain.abs()
-            && let Some(warning) = self.unshaped_degrees()
-        {
-            return Some(warning);
+        let degree = self.problem.shaping?.degree;
+        if plain - shaped < SMALL_GAIN * plain.abs() && self.is_mostly_above(degree) {
+            return Some(format!(
+                "`minimise` has gained little, since most of the burst lies above l = {degree}: raise `wave_degree`"
+            ));
         }
         let (name, is_worse) = match minimise {
             Minimise::Energy => ("δM", shaped > plain + self.delta_mass_error()?),
@@ -154,16 +155,12 @@ impl Outcome {
         })
     }
 
-    /// A sentence, if most of the burst lies above the free waves' highest l.
-    fn unshaped_degrees(&self) -> Option<String> {
-        let degree = self.problem.shaping?.degree;
-        let solution = self.solution()?;
-        let burst = solution.burst().filter(|burst| burst.lengths().is_some())?;
-        let above: f64 = burst.shares.iter().filter(|share| share.l > degree).map(|share| share.energy.sum()).sum();
-        (above > 0.5 * burst.energy()).then(|| {
-            format!(
-                "`minimise` has gained little, since most of the burst lies above l = {degree}: raise `wave_degree`"
-            )
+    /// Whether most of the burst's energy lies above this l.
+    pub(super) fn is_mostly_above(&self, degree: usize) -> bool {
+        let solution = self.solution();
+        solution.as_ref().and_then(Solution::burst).is_some_and(|burst| {
+            let above = burst.shares.iter().filter(|share| share.l > degree).map(|share| share.energy.sum());
+            above.sum::<f64>() > 0.5 * burst.energy() && burst.lengths().is_some()
         })
     }
 
