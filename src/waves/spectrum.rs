@@ -59,7 +59,7 @@ impl Burst {
         let count = (OVERSAMPLING * nodes.radii.len()).next_power_of_two();
         let radii: Vec<f64> = (0..count).map(|i| shell.radius((2 * i + 1) as f64 / count as f64 - 1.0)).collect();
         let interpolation = nodes.interpolation(&radii);
-        let at_outer_edge = nodes.interpolation(&[shell.outer()]);
+        let at_outer_edge = self.beyond.interpolation(&[shell.outer()]);
         let fade = |i: usize| (FRAC_PI_2 * i as f64 / (FADE * count) as f64).cos().powi(2);
         let least = NEGLIGIBLE_SHARE * self.squares();
 
@@ -68,15 +68,19 @@ impl Burst {
         for (degree, sector) in self.degrees.iter().flat_map(|degree| Sector::ALL.map(|sector| (degree, sector))) {
             let measure = Measure { background: *background, nodes, l: degree.l };
             let master = &degree.in_shell[sector];
-            let signal = measure.integrands(Minimise::Burst, sector, master).swap_remove(0);
-            let signal =
-                nodes.scaled(signal.as_ref(), |rho| (measure.normalisation() * background.slowness(rho)).sqrt());
+            let signal_of = |measure: Measure, master| {
+                let signal = measure.integrands(Minimise::Burst, sector, master).swap_remove(0);
+                measure.nodes.scaled(signal.as_ref(), |rho| (measure.normalisation() * background.slowness(rho)).sqrt())
+            };
+            let signal = signal_of(measure, master);
+            // From inside, the edge would amplify the series' last terms.
+            let far_signal = signal_of(Measure { nodes: &self.beyond, ..measure }, &degree.beyond[sector]);
 
             let sums = measure.sums(Minimise::Burst, sector, master);
             for column in (0..sums.len()).filter(|&column| sums[column] > least) {
                 let values = product(interpolation.as_ref(), signal.subcols(column, 1));
                 // The burst starts from zero at the inner edge, but goes on past the outer one, where it has no fronts.
-                let edge = product(at_outer_edge.as_ref(), signal.subcols(column, 1))[(0, 0)];
+                let edge = product(at_outer_edge.as_ref(), far_signal.subcols(column, 1))[(0, 0)];
                 let beyond = (0..FADE * count).map(|i| edge * fade(i));
                 let mut terms: Vec<Complex64> =
                     values.col_as_slice(0).iter().copied().chain(beyond).map(Complex64::from).collect();

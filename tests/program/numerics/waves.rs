@@ -235,6 +235,15 @@ fn the_spacing_sees_the_front_at_the_outer_edge() {
     }
 }
 
+#[test]
+fn the_spacing_does_not_jump_with_the_band_limit() {
+    let [coarse, fine] = [64, 80].map(|radial| {
+        let flags = format!("--set minimise=burst --set radial={radial} --set angular=8");
+        number(&glue(&without_figure(), PAPER, [40, 48], &flags), "spacing")
+    });
+    assert!((coarse / fine - 1.0).abs() < 0.3, "{coarse} {fine}");
+}
+
 /// glue.yaml, on a formula of mass 1 with this further term.
 fn of_formula(term: &str) -> Sandbox {
     let sandbox = Sandbox::new();
