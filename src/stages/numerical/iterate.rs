@@ -278,7 +278,10 @@ impl StageKind for Iterate {
             return Err(format!("{}{refined}{advice}{limits}", outcome.verdict).into());
         }
 
+        // Where round-off moves the free waves, higher band-limits would do harm.
+        let harm = outcome.harm();
         if let Some((exterior, error)) = outcome.problem.exterior().zip(outcome.delta_mass_error())
+            && harm.is_none()
             && exterior.delta_mass.abs() < error
             && outcome.initial_residual > outcome.floor
             && outcome.verdict == Verdict::Converged
@@ -289,7 +292,7 @@ impl StageKind for Iterate {
                 "δM = {found} is below its own truncation error of {error}, and only a bound: raise the band-limits to measure it"
             ));
         }
-        work.warnings.extend(outcome.harm());
+        work.warnings.extend(harm);
 
         let angular = Discretisation { angular, ..asked }.modes(problem.symmetry()).band();
         put_table(work, "summary", &diagnostics::summary(&outcome, radial, angular))?;
