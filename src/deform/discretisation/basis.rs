@@ -151,7 +151,7 @@ impl Basis {
         };
         let (grid, check) = rayon::join(|| grid(rule, 1), || grid(check_rule, 2 + modes.band() / 4));
         // The solution keeps the whole of the punctures' u, so that it does not jump at the inner edge.
-        let check = check.seeing_all_of(problem.regular_part.series.terms.modes);
+        let check = check.seeing_all_of(problem.regular_part.series.significant_modes());
         Self { discretisation, modes, fields: problem.fields(), family, grid, check, waves }
     }
 

@@ -67,6 +67,13 @@ impl ShellSeries {
         (Self::new(shell, Gegenbauer::CHEBYSHEV, terms.resized(kept, terms.modes)), stop)
     }
 
+    /// The modes up to the last l that can be seen beside 1. Sampling leaves higher ones, which hold only noise.
+    pub fn significant_modes(&self) -> Modes {
+        let matters = self.terms.iter().filter(|(_, own)| largest(own.iter().copied()) > 0.5 * f64::EPSILON);
+        let band = matters.map(|((l, _), _)| l).max().unwrap_or(0);
+        Modes::limited(band, self.terms.modes.orders().min(band))
+    }
+
     pub fn with_modes(&self, modes: Modes) -> Self {
         Self::new(self.shell, self.family, self.terms.resized(self.terms.radial(), modes))
     }

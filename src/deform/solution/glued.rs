@@ -50,7 +50,8 @@ struct Batch<'a> {
 impl Glued {
     pub fn new(gluing: Gluing, profile: Profile, regular_part: ShellSeries, correction: PerField<ShellSeries>) -> Self {
         let panelling = shell_panelling(profile.shell, Self::longest(&gluing, &regular_part, &correction));
-        let regular_panels = tabulate(&regular_part, &panelling, |rho| rho * rho);
+        let regular_panels =
+            tabulate(&regular_part.with_modes(regular_part.significant_modes()), &panelling, |rho| rho * rho);
         let correction_panels = PerField::from_fn(|field| {
             let gain = |rho: f64| profile.weight(rho) * profile.envelope(rho);
             let length = |rho: f64| if field == Field::Potential { 1.0 } else { rho * rho };
